@@ -1,0 +1,1 @@
+"""Allocation, prices and the audit of a result."""

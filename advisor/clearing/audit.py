@@ -1,0 +1,85 @@
+"""An independent check of a result, in plain arithmetic on the orders and the curve steps."""
+
+from collections.abc import Iterator
+
+from advisor.model.auction import Auction, Outcome
+from advisor.model.grid import Exact
+
+
+def audit(auction: Auction, outcome: Outcome) -> list[str]:
+    """Every market rule that a result breaks. It does not judge whether the result is the best."""
+    return [
+        *_acceptance(auction, outcome),
+        *_losses(auction, outcome),
+        *(
+            breach
+            for slot in range(len(auction.curves))
+            for breach in _slot(auction, outcome, slot)
+        ),
+    ]
+
+
+def _acceptance(auction: Auction, outcome: Outcome) -> Iterator[str]:
+    book, rules, ratios = auction.book, auction.venue.clearing, outcome.ratios
+    for order, ratio, parent in zip(book.orders, ratios, book.parents, strict=True):
+        if ratio and not order.min_ratio <= ratio <= 1:
+            yield f"order {order.id} has ratio {ratio}, outside {order.min_ratio} to 1"
+        if rules.children_curtailable and any(ratio * mw % 1 for _, mw in order.volumes):
+            yield f"order {order.id} is curtailed to a fraction of the volume tick"
+        if parent is not None and ratio > ratios[parent]:
+            yield f"order {order.id} has a higher ratio than its parent"
+        if parent is not None and ratio and rules.child_needs_full_parent and ratios[parent] < 1:
+            yield f"order {order.id} is accepted though its parent is not fully executed"
+    for name, members in book.groups.items():
+        if sum(ratios[i] for i in members) > 1:
+            yield f"the ratios in exclusive group {name} sum to more than 1"
+    for name, members in book.loops.items():
+        if len({bool(ratios[i]) for i in members}) > 1:
+            yield f"loop {name} is accepted in part"
+
+
+def _losses(auction: Auction, outcome: Outcome) -> Iterator[str]:
+    grid, orders = auction.book.grid, auction.book.orders
+    gains = [
+        sum(
+            ratio * mw * grid.minutes[slot % grid.periods] * (order.price - outcome.prices[slot])
+            for slot, mw in order.volumes
+        )
+        for order, ratio in zip(orders, outcome.ratios, strict=True)
+    ]
+    for i, ratio in enumerate(outcome.ratios):
+        if ratio and sum(gains[member] for member in auction.carried(i)) < 0:
+            yield f"order {orders[i].id} loses money, together with its accepted descendants"
+
+
+def _slot(auction: Auction, outcome: Outcome, slot: int) -> Iterator[str]:
+    venue, grid = auction.venue, auction.book.grid
+    steps, price, where = auction.curves[slot], outcome.prices[slot], grid.say_slots([slot])
+    sold: Exact = -sum(
+        ratio * mw
+        for order, ratio in zip(auction.book.orders, outcome.ratios, strict=True)
+        if ratio
+        for held, mw in order.volumes
+        if held == slot
+    )
+    one_buyer = venue.clearing.pricing == "least-cost"
+    if one_buyer and not sold:
+        if price:
+            yield f"nothing trades in {where}, but its price is not 0"
+        return
+    if not venue.min_price <= grid.price(price) <= venue.max_price:
+        yield f"the price in {where} is outside the venue's range"
+    if one_buyer:
+        if price % 1:
+            yield f"the price in {where} is off the tick"
+        if sold > sum(step.volume for step in steps):
+            yield f"more is sold in {where} than the buyer wants"
+        for step in sorted(steps, key=lambda step: (-step.price, step.caps_price)):
+            if sold > 0 and step.volume and step.caps_price and price > step.price:
+                yield f"the price in {where} is above a demand step that was bought"
+            sold -= step.volume
+        return
+    filled = sum(step.volume for step in steps if step.volume * (step.price - price) > 0)
+    marginal = [step.volume for step in steps if step.price == price]
+    if not sum(v for v in marginal if v < 0) <= sold - filled <= sum(v for v in marginal if v > 0):
+        yield f"the curves in {where} do not balance the blocks at its price"

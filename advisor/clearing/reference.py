@@ -1,0 +1,30 @@
+"""Clear one auction with the reference methods, and audit the result."""
+
+from collections.abc import Sequence
+
+from advisor.clearing.audit import audit
+from advisor.clearing.merit import allocate_by_merit
+from advisor.clearing.prices import find_prices
+from advisor.model.auction import Auction, Outcome
+from advisor.model.errors import SolverError
+from advisor.model.grid import Exact
+from advisor.model.venue import Rule
+
+
+def clear_auction(auction: Auction, rule: Rule, time_limit: float | None = None) -> Outcome:
+    if rule == "merit":
+        return priced_outcome(auction, allocate_by_merit(auction))
+    from advisor.clearing.welfare import allocate_by_welfare  # loads Pyomo
+
+    return priced_outcome(auction, *allocate_by_welfare(auction, time_limit))
+
+
+def priced_outcome(auction: Auction, ratios: Sequence[Exact], gap: float = 0.0) -> Outcome:
+    """Price an allocation. One that fails the audit is an error, never a figure."""
+    prices = find_prices(auction, ratios)
+    if prices is None:
+        raise SolverError("the allocation has no valid prices")
+    outcome = Outcome(tuple(ratios), prices, gap)
+    if breaches := audit(auction, outcome):
+        raise SolverError(f"the result failed its audit: {'; '.join(breaches[:3])}")
+    return outcome

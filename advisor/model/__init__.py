@@ -1,0 +1,1 @@
+"""Orders, books, units, venues and markets. No input or output."""

@@ -1,0 +1,54 @@
+"""What can go wrong, in the kinds that the exit status tells apart."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+KeyPath = tuple[str | int, ...]
+
+
+class AdvisorError(Exception):
+    """Base of every error that the library raises on purpose."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One reason why an input cannot be used. `key` locates it inside a YAML document."""
+
+    message: str
+    file: str | None = None
+    line: int | None = None
+    key: KeyPath = ()
+
+    def __str__(self) -> str:
+        place = [self.file] if self.file else []
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        return f"{', '.join(place)}: {self.message}" if place else self.message
+
+
+class InputError(AdvisorError):
+    """An input cannot be used. `problems` lists every cause that was found."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        self.problems = tuple(p if isinstance(p, Problem) else Problem(p) for p in problems)
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class SolverError(AdvisorError):
+    """The solver failed or a result did not pass the audit. No figure is given."""
+
+
+class InputWarning(UserWarning):
+    """An input was read on an assumption that its owner should know about."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the closest choice, or lists them all."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(word.lower(), by_lower, n=1):
+        return f"Did you mean '{by_lower[close[0]]}'?"
+    return f"Choose from: {', '.join(by_lower.values())}."

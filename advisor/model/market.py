@@ -1,0 +1,71 @@
+"""A market file: the assumptions behind a simulated auction."""
+
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from advisor.model.errors import InputError
+from advisor.model.schema import Amounts, Document, Figures, Number, Strict, at, each_period
+from advisor.model.venue import Rule
+
+Shape = Literal["multi-period", "single-period", "curtailable", "single-period-curtailable"]
+Weight = Annotated[float, Field(ge=0, le=1e9)]
+
+
+class DemandStep(Strict):
+    mw: Amounts
+    price: Figures
+
+
+class Level(Strict):
+    """The price level that rivals' offers centre on, and how it moves from day to day."""
+
+    p10: Figures
+    median: Figures
+    p90: Figures
+    shared: float = Field(0.7, ge=0, le=1)
+
+
+class Rivals(Strict):
+    count: int = Field(ge=0, le=1000)
+    sizes_mw: tuple[Annotated[Number, Field(gt=0, le=10_000)], ...] = Field(min_length=1)
+    structures: dict[Shape, Weight]
+    run_periods: tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]] | None = None
+    availability: float = Field(1, gt=0, le=1)
+    price_spread: float = Field(ge=0, le=10)
+    min_spread: float = Field(0, ge=0, le=10_000)
+    min_price: Number | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not sum(self.structures.values()):
+            raise ValueError("structures: at least one share must be above 0")
+        if self.run_periods and self.run_periods[0] > self.run_periods[1]:
+            raise ValueError("run_periods: give the shortest run, then the longest")
+        return self
+
+
+class Market(Document):
+    name: str
+    description: str = ""
+    venue: str = "gb-ffr"
+    product: str | None = None
+    rule: Rule | None = None
+    demand: tuple[DemandStep, ...] = Field(min_length=1, max_length=64)
+    demand_variation: float = Field(0, ge=0, le=1)
+    level: Level
+    rivals: Rivals
+
+    def check(self, periods: int) -> None:
+        """Raise unless every list has one figure for each period, and the levels are in order."""
+        lists: dict[tuple[str | int, ...], tuple[Decimal, ...] | Decimal] = {
+            ("level", key): getattr(self.level, key) for key in ("p10", "median", "p90")
+        }
+        for n, step in enumerate(self.demand):
+            lists |= {("demand", n, "mw"): step.mw, ("demand", n, "price"): step.price}
+        low, middle, high, *_ = [each_period(v, periods, *key) for key, v in lists.items()]
+        for t in range(periods):
+            if not low[t] <= middle[t] <= high[t]:
+                found = f"period {t + 1} has {low[t]}, {middle[t]} and {high[t]}"
+                raise InputError(at(("level",), f"p10, median and p90 must not fall; {found}"))

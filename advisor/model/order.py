@@ -1,0 +1,146 @@
+"""The one order model. Block codes and baskets are spellings of it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from advisor.model.grid import Exact, Grid
+
+
+class Order(NamedTuple):
+    """Price and volumes are whole ticks. Volumes pair a slot with MW: sell negative."""
+
+    id: str
+    price: int
+    volumes: tuple[tuple[int, int], ...]
+    min_ratio: Exact = 1
+    parent: str | None = None
+    groups: tuple[str, ...] = ()
+    loop: str | None = None
+    portfolio: str = ""
+
+    @property
+    def slots(self) -> list[int]:
+        return [slot for slot, _ in self.volumes]
+
+
+@dataclass(frozen=True)
+class Book:
+    """Orders with unique ids on one grid. Orders are referred to by their position."""
+
+    grid: Grid
+    orders: tuple[Order, ...]
+
+    @cached_property
+    def parents(self) -> list[int | None]:
+        """Each order's parent; None for a root, or where the parent is not in the book."""
+        position: dict[str | None, int] = {order.id: i for i, order in enumerate(self.orders)}
+        return [position.get(order.parent) for order in self.orders]
+
+    @cached_property
+    def children(self) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {}
+        for child, parent in enumerate(self.parents):
+            if parent is not None:
+                found.setdefault(parent, []).append(child)
+        return found
+
+    @cached_property
+    def loops(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for i, order in enumerate(self.orders):
+            if order.loop is not None:
+                found.setdefault(order.loop, []).append(i)
+        return found
+
+    @cached_property
+    def groups(self) -> dict[str, list[int]]:
+        """Exclusive groups: the ratios in each sum to at most 1."""
+        found: dict[str, list[int]] = {}
+        for i, order in enumerate(self.orders):
+            for group in order.groups:
+                found.setdefault(group, []).append(i)
+        return found
+
+    def block(self, i: int) -> list[int]:
+        """The orders that stand or fall with this one: its loop, or itself."""
+        loop = self.orders[i].loop
+        return [i] if loop is None else self.loops[loop]
+
+    def family(self, i: int) -> list[int]:
+        """An order's block and all its descendants, parents first."""
+        members = list(self.block(i))
+        seen = set(members)
+        for member in members:
+            fresh = [child for child in self.children.get(member, ()) if child not in seen]
+            seen.update(fresh)
+            members += fresh
+        return members
+
+    def needs(self, i: int) -> list[int]:
+        """The smallest set of orders that can be accepted with this one in it."""
+        members: dict[int, None] = {}
+        current: int | None = i
+        while current is not None and current not in members:
+            members.update(dict.fromkeys(self.block(current)))
+            current = self.parents[current]
+        return list(members)
+
+    def energy(self, i: int) -> int:
+        """An order's unsigned volume over time, in units of `Grid.mwh_unit`."""
+        weights = self.grid.weights
+        return sum(abs(mw) * weights[slot] for slot, mw in self.orders[i].volumes)
+
+    def surplus(self, i: int, prices: Sequence[Exact]) -> Exact:
+        """What an order gains if accepted in full, in units of `Grid.money_unit`."""
+        order, weights = self.orders[i], self.grid.weights
+        return sum(mw * weights[slot] * (order.price - prices[slot]) for slot, mw in order.volumes)
+
+    def supply(self, ratios: Sequence[Exact]) -> list[Exact]:
+        """Accepted sales less accepted purchases in each slot."""
+        net: list[Exact] = [0] * self.grid.slots
+        for order, ratio in zip(self.orders, ratios, strict=True):
+            if ratio:
+                for slot, mw in order.volumes:
+                    net[slot] -= ratio * mw
+        return net
+
+    @cached_property
+    def sales(self) -> dict[int, dict[int, int]]:
+        """For each slot, what each order there would sell (negative: buy)."""
+        found: dict[int, dict[int, int]] = {}
+        for i, order in enumerate(self.orders):
+            for slot, mw in order.volumes:
+                found.setdefault(slot, {})[i] = -mw
+        return found
+
+    def most(self, worth: Mapping[int, int]) -> int:
+        """The largest total worth of orders that the auction could accept together."""
+        involved = {member for i in worth for member in self.needs(i)}
+
+        def best(siblings: Iterable[int]) -> int:
+            choices: dict[str | int, int] = {}
+            for i in {self.block(i)[0] for i in siblings if i in involved}:
+                block = sorted(self.block(i), key=lambda m: m not in worth)
+                total = sum(worth.get(m, 0) + best(self.children.get(m, ())) for m in block)
+                choice = next((group for m in block for group in self.orders[m].groups), i)
+                choices[choice] = max(choices.get(choice, 0), total)
+            return sum(choices.values())
+
+        return best(i for i in involved if self.parents[i] is None)
+
+    def turn(self, i: int) -> int:
+        """The price at which an order is reached in merit: never before its parent."""
+        parent, price = self.parents[i], self.orders[i].price
+        return price if parent is None else max(price, self.orders[parent].price)
+
+    def merit_order(self) -> list[int]:
+        """Positions by rising turn, then by row, with a child after its parent."""
+
+        def key(i: int) -> tuple[int, int, bool]:
+            parent = self.parents[i]
+            waits = parent is not None and self.orders[parent].price >= self.orders[i].price
+            return self.turn(i), max(i, parent or 0) if waits else i, parent is not None
+
+        return sorted(range(len(self.orders)), key=key)

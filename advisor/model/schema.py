@@ -1,0 +1,90 @@
+"""Building blocks shared by the unit, market and venue files."""
+
+import re
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator
+
+from advisor.model.errors import InputError, KeyPath, Problem
+
+FORMAT = 1
+LARGEST = Decimal(10**7)
+MOST_DECIMALS = 20
+
+T = TypeVar("T")
+
+
+class Strict(BaseModel):
+    # Building validators on first use keeps start-up quick.
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def _known_format(version: int) -> int:
+    if version != FORMAT:
+        raise ValueError(f"this release reads format {FORMAT}, not {version}; upgrade advisor")
+    return version
+
+
+class Document(Strict):
+    """A file's top level. A file with no `format` is format 1."""
+
+    format: Annotated[int, AfterValidator(_known_format)] = FORMAT
+
+
+def _number(value: Any) -> Decimal:
+    if isinstance(value, dict | list | tuple) or value is None:
+        raise ValueError("expected one number here")
+    text = re.sub(r"^(-?)[£€]\s*|\s*(MWh?|[£€])$", r"\1", str(value).replace("\u2212", "-").strip())
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        hint = "; write decimals with a point and lists in [brackets]" if "," in text else ""
+        raise ValueError(f"'{value}' is not a number{hint}") from None
+    if not number.is_finite():
+        raise ValueError(f"'{value}' is not a finite number")
+    if number.copy_abs() > LARGEST:
+        raise ValueError(f"{value} is beyond the limit of {LARGEST:,}")
+    if -int(number.as_tuple().exponent) > MOST_DECIMALS:
+        raise ValueError(f"{value} has more than {MOST_DECIMALS} decimals")
+    return number
+
+
+def _figures(value: Any) -> tuple[Decimal, ...] | Decimal:
+    if not isinstance(value, list | tuple):
+        return _number(value)
+    numbers = []
+    for place, item in enumerate(value, 1):
+        try:
+            numbers.append(_number(item))
+        except ValueError as error:
+            raise ValueError(f"item {place}: {error}") from None
+    return tuple(numbers)
+
+
+def _not_negative(value: tuple[Decimal, ...] | Decimal) -> tuple[Decimal, ...] | Decimal:
+    if (least := min(value if isinstance(value, tuple) else (value,), default=0)) < 0:
+        raise ValueError(f"must be 0 or more, not {least}")
+    return value
+
+
+Number = Annotated[Decimal, BeforeValidator(_number)]
+Figures = Annotated[tuple[Decimal, ...] | Decimal, PlainValidator(_figures)]
+Amounts = Annotated[Figures, AfterValidator(_not_negative)]
+
+
+def each_period(figure: tuple[T, ...] | T, periods: int, *key: str | int) -> tuple[T, ...]:
+    """One value for each period, from one number or a list."""
+    if not isinstance(figure, tuple):
+        return (figure,) * periods
+    if len(figure) != periods:
+        raise InputError(
+            at(key, f"has {len(figure)} values for {periods} periods; give one, or {periods}")
+        )
+    return figure
+
+
+def at(key: KeyPath, message: str) -> Problem:
+    """A problem with one key of a file; the reader adds the file and the line."""
+    name = ".".join(str(part + 1 if isinstance(part, int) else part) for part in key)
+    return Problem(f"{name}: {message}" if name else message, key=key)

@@ -1,0 +1,133 @@
+"""A sheet as its owner wrote it: it may break any rule, so figures are not yet ticks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+from advisor.model.grid import Grid
+from advisor.model.order import Book, Order
+from advisor.model.venue import Venue
+
+Cell = str | Decimal | None
+
+HEADERS = {
+    "id": "OrderId",
+    "code": "BlockCode",
+    "link": "BlockPRM",
+    "portfolio": "Portfolio",
+    "price": "Price",
+    "mar": "MAR",
+    "aar": "AAR",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One order. `volumes` maps a slot, counted from 0, to signed MW, and holds no zeros."""
+
+    id: str
+    code: str
+    link: str = ""
+    price: Decimal | None = None
+    volumes: Mapping[int, Decimal] = field(default_factory=dict)
+    mar: Decimal | None = None
+    portfolio: str = ""
+    aar: Decimal | None = None
+    extra: tuple[str, ...] = ()
+    line: int | None = field(default=None, compare=False)
+
+    @property
+    def parent(self) -> str | None:
+        return self.link if self.code == "C02" and self.link else None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`headers` holds the owner's own name for each field and period column."""
+
+    name: str
+    periods: int
+    rows: tuple[Row, ...]
+    headers: Mapping[str | int, str] = field(default_factory=dict)
+    extra_headers: tuple[str, ...] = ()
+
+    def column(self, key: str | int) -> str:
+        usual = str(key + 1) if isinstance(key, int) else HEADERS[key]
+        return self.headers.get(key, usual)
+
+    def written_columns(self) -> dict[str | int, str]:
+        """The columns that a copy needs, under their usual names."""
+        fields: dict[str | int, str] = {
+            key: name
+            for key, name in HEADERS.items()
+            if key in ("id", "code", "link", *self.headers)
+            or any(getattr(row, key) not in (None, "") for row in self.rows)
+        }
+        return fields | {t: str(t + 1) for t in range(self.periods)}
+
+    def table(self) -> list[list[Cell]]:
+        """The header, then the rows."""
+        columns = self.written_columns()
+        table: list[list[Cell]] = [[*columns.values(), *self.extra_headers]]
+        for row in self.rows:
+            cells = (row.volumes.get(k) if isinstance(k, int) else getattr(row, k) for k in columns)
+            table.append([*cells, *row.extra])
+        return table
+
+    def fitted(self, grid: Grid) -> Grid:
+        """The grid, with finer ticks if the sheet's figures need them."""
+        prices = (row.price for row in self.rows if row.price is not None)
+        return grid.refined(prices, (mw for row in self.rows for mw in row.volumes.values()))
+
+
+def _min_ratio(row: Row, venue: Venue) -> Fraction | int:
+    if row.code == "C02" and venue.clearing.children_curtailable:
+        return 0
+    return 1 if row.mar is None or row.mar == 1 else Fraction(row.mar)
+
+
+def to_book(sheet: Sheet, venue: Venue, grid: Grid) -> Book:
+    """Read block codes as links of the order model. The grid must hold the figures exactly."""
+    orders = (
+        Order(
+            id=row.id,
+            price=grid.price_ticks(row.price or Decimal(0)),
+            volumes=tuple((t, grid.volume_ticks(mw)) for t, mw in sorted(row.volumes.items())),
+            min_ratio=_min_ratio(row, venue),
+            parent=row.parent,
+            groups=(f"{row.portfolio}/{row.link}",) if row.code == "C04" and row.link else (),
+            loop=f"{row.portfolio}/{row.link}" if row.code == "C88" and row.link else None,
+            portfolio=row.portfolio,
+        )
+        for row in sheet.rows
+    )
+    return Book(grid, tuple(orders))
+
+
+def _code(order: Order) -> tuple[str, str]:
+    if order.parent is not None:
+        return "C02", order.parent
+    if order.loop is not None:
+        return "C88", order.loop
+    return ("C04", order.groups[0]) if order.groups else ("C01", "")
+
+
+def to_sheet(book: Book, name: str) -> Sheet:
+    """Spell orders with block codes."""
+    grid = book.grid
+    rows = (
+        Row(
+            order.id,
+            *_code(order),
+            price=grid.price(order.price),
+            volumes={slot: grid.mw(mw) for slot, mw in order.volumes},
+            mar=Decimal(order.min_ratio.numerator) / order.min_ratio.denominator
+            if 0 < order.min_ratio < 1
+            else None,
+            portfolio=order.portfolio,
+            line=line,
+        )
+        for line, order in enumerate(book.orders, 2)
+    )
+    return Sheet(name, grid.periods, tuple(rows))

@@ -1,0 +1,1 @@
+"""DeltaP, PRB tags and the reasons behind them."""

@@ -1,0 +1,39 @@
+"""The result of clearing one auction."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from advisor.model.auction import Auction, Outcome
+from advisor.model.venue import Rule
+from advisor.paradox.reasons import OrderResult
+
+
+@dataclass(frozen=True)
+class ClearedAuction:
+    auction: Auction
+    outcome: Outcome
+    rule: Rule
+    engine: str
+    orders: tuple[OrderResult, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def welfare(self) -> float:
+        """Money, hours included."""
+        return float(self.auction.welfare(self.outcome.ratios) * self.auction.book.grid.money_unit)
+
+    @property
+    def prices(self) -> tuple[Decimal, ...]:
+        return tuple(map(self.auction.book.grid.price, self.outcome.prices))
+
+    @property
+    def volumes(self) -> tuple[Decimal, ...]:
+        """The blocks' accepted sales less their purchases, in MW."""
+        book = self.auction.book
+        return tuple(map(book.grid.mw, book.supply(self.outcome.ratios)))
+
+    def accepted_mw(self, position: int) -> tuple[Decimal, ...]:
+        """The unsigned MW accepted in each period, for the order at a position of `orders`."""
+        book, ratio = self.auction.book, self.outcome.ratios[position]
+        volumes = dict(book.orders[position].volumes)
+        return tuple(book.grid.mw(abs(volumes.get(t, 0)) * ratio) for t in range(book.grid.slots))

@@ -1,0 +1,86 @@
+"""Each order's result, with the reason in a trader's words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from advisor.model.auction import Auction, Outcome
+from advisor.paradox.shortfall import Queue, why_paradoxical
+from advisor.paradox.tags import Cause, Judge, Tag, Verdict
+
+
+@dataclass(frozen=True, slots=True)
+class OrderResult:
+    """`family_delta_p` is that of an order with its accepted descendants, where it has any."""
+
+    id: str
+    portfolio: str
+    ratio: float
+    delta_p: float
+    tag: Tag
+    reason: str
+    family_delta_p: float | None = None
+
+
+_WORDING = {
+    Cause.ACCEPTED: "accepted",
+    Cause.CURTAILED: "curtailed",
+    Cause.CARRIED: "accepted out of the money, carried by its children",
+    Cause.CARRIED_BY_LOOP: "accepted out of the money, as part of its loop",
+    Cause.UNEXPLAINED_LOSS: "accepted out of the money, though no accepted child of it is shown",
+    Cause.AT_THE_MONEY: "at the money: rejected with nothing to gain",
+    Cause.PARENT_REJECTED: "its parent, order {other}, was rejected",
+    Cause.PARENT_UNSEEN: "in the money, but its parent is not shown, so it cannot be called a PRB",
+    Cause.ALTERNATIVE_WON: "its alternative, order {other}, was accepted instead",
+    Cause.ALTERNATIVE_DEEPER: "in the money, but its alternative, order {other}, takes the tag",
+}
+
+
+def describe(judge: Judge, i: int, paradox: Callable[[int], str]) -> OrderResult:
+    """One order's result. `paradox` gives the reason for a PRB."""
+    book, verdict = judge.book, judge.verdict(i)
+    order = book.orders[i]
+    linked = i in book.children or order.loop is not None
+    return OrderResult(
+        id=order.id,
+        portfolio=order.portfolio,
+        ratio=float(judge.ratios[i]),
+        delta_p=judge.delta_p([i]) or 0.0,
+        tag=verdict.tag,
+        reason=paradox(i) if verdict.cause is Cause.PARADOX else _reason(judge, i, verdict),
+        family_delta_p=judge.delta_p(book.family(i), as_accepted=True) if linked else None,
+    )
+
+
+def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
+    book = judge.book
+    if verdict.cause is not Cause.OUT_OF_THE_MONEY:
+        wording = _WORDING[verdict.cause]
+        return (
+            wording
+            if verdict.other is None
+            else wording.format(other=book.orders[verdict.other].id)
+        )
+    order = book.orders[i]
+    if len(book.block(i)) > 1:
+        return (
+            f"out of the money: its loop as a whole has deltaP {judge.delta_p(book.block(i)):.4g}"
+        )
+    sells = order.volumes[0][1] < 0
+    own = f"{'asked' if sells else 'bid'} {book.grid.say_price(order.price)}"
+    if len(order.volumes) == 1:
+        cleared = book.grid.say_price(judge.prices[order.volumes[0][0]])
+        return f"out of the money: {own}, and the price was {cleared}"
+    price, delta = float(book.grid.price(order.price)), judge.delta_p([i]) or 0.0
+    average = price + delta if sells else price - delta
+    decimals = 2 if abs(delta) >= 0.01 else 4
+    return f"out of the money: {own}, and its periods averaged {average:.{decimals}f}"
+
+
+def describe_auction(auction: Auction, outcome: Outcome) -> list[OrderResult]:
+    """Every order's result, with the curves at hand to say why a PRB did not fit."""
+    book = auction.book
+    judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing.by_basket)
+    queue, supply = Queue(book, outcome.ratios), book.supply(outcome.ratios)
+    paradox = partial(why_paradoxical, auction, queue, supply)
+    return [describe(judge, i, paradox) for i in range(len(book.orders))]

@@ -1,0 +1,129 @@
+"""DeltaP and tags, after HUPX's "Introduction to Paradoxically Rejected Blocks"."""
+
+from collections.abc import Iterable, Sequence
+from enum import Enum, StrEnum, auto
+from fractions import Fraction
+from typing import NamedTuple
+
+from advisor.model.grid import Exact
+from advisor.model.order import Book
+
+
+class Tag(StrEnum):
+    PRB = "PRB"
+    PAB = "PAB with child"
+    NO = "No"
+
+
+class Cause(Enum):
+    ACCEPTED = auto()
+    CURTAILED = auto()
+    CARRIED = auto()
+    CARRIED_BY_LOOP = auto()
+    UNEXPLAINED_LOSS = auto()
+    OUT_OF_THE_MONEY = auto()
+    AT_THE_MONEY = auto()
+    PARENT_REJECTED = auto()
+    PARENT_UNSEEN = auto()
+    ALTERNATIVE_WON = auto()
+    ALTERNATIVE_DEEPER = auto()
+    PARADOX = auto()
+
+
+class Verdict(NamedTuple):
+    """`other` is the order that the cause refers to: a parent, or an alternative."""
+
+    cause: Cause
+    other: int | None = None
+
+    @property
+    def tag(self) -> Tag:
+        if self.cause in (Cause.CARRIED, Cause.UNEXPLAINED_LOSS):
+            return Tag.PAB
+        return Tag.PRB if self.cause is Cause.PARADOX else Tag.NO
+
+
+class Judge:
+    """Tags the orders of one result. Signs come from exact sums, never from a rounded deltaP."""
+
+    def __init__(
+        self, book: Book, ratios: Sequence[Exact], prices: Sequence[Exact], by_basket: bool = False
+    ) -> None:
+        self.book, self.ratios, self.prices, self.by_basket = book, ratios, prices, by_basket
+        self.surplus = [book.surplus(i, prices) for i in range(len(book.orders))]
+        self._tick = float(book.grid.price_tick)
+        self._leaders: dict[str, int] = {}
+        self._blocks: dict[int, Exact] = {}
+
+    def delta_p(self, members: Iterable[int], as_accepted: bool = False) -> float | None:
+        """The deltaP of orders taken together: in full, or weighted by what was accepted."""
+        surplus: Exact = 0
+        energy: Exact = 0
+        for i in members:
+            ratio = self.ratios[i] if as_accepted else 1
+            surplus += ratio * self.surplus[i]
+            energy += ratio * self.book.energy(i)
+        return round(float(surplus / energy) * self._tick, 10) if energy else None
+
+    def moneyness(self, i: int) -> Exact:
+        """The surplus that an order is judged on: its own, or its whole loop's or basket's."""
+        block = self.book.block(i)
+        if len(block) == 1 and not self.by_basket:
+            return self.surplus[i]
+        if block[0] not in self._blocks:
+            self._blocks[block[0]] = sum(self.surplus[m] for b in block for m in self.at_stake(b))
+        return self._blocks[block[0]]
+
+    def at_stake(self, i: int) -> list[int]:
+        """An order and, by basket, its children in the money: the best one of any substitutes."""
+        best: dict[tuple[str, ...] | int, int] = {}
+        for child in self.book.children.get(i, ()) if self.by_basket else ():
+            rival = best.get(choice := self.book.orders[child].groups or child)
+            if self.surplus[child] > (0 if rival is None else self.surplus[rival]):
+                best[choice] = child
+        return [i, *best.values()]
+
+    def verdict(self, i: int) -> Verdict:
+        if self.ratios[i]:
+            return Verdict(self._accepted(i))
+        order, parent, surplus = self.book.orders[i], self.book.parents[i], self.moneyness(i)
+        if surplus < 0:
+            return Verdict(Cause.OUT_OF_THE_MONEY)
+        if parent is not None and not self.ratios[parent]:
+            return Verdict(Cause.PARENT_REJECTED, parent)
+        groups = [g for member in self.book.block(i) for g in self.book.orders[member].groups]
+        leaders = [self._leader(group) for group in groups]
+        for leader in leaders:
+            if self.ratios[leader]:
+                return Verdict(Cause.ALTERNATIVE_WON, leader)
+        if not surplus:
+            return Verdict(Cause.AT_THE_MONEY)
+        if parent is None and order.parent is not None:
+            return Verdict(Cause.PARENT_UNSEEN)
+        for leader in leaders:
+            if leader not in self.book.block(i):
+                return Verdict(Cause.ALTERNATIVE_DEEPER, leader)
+        return Verdict(Cause.PARADOX)
+
+    def _accepted(self, i: int) -> Cause:
+        if self.ratios[i] < 1:
+            return Cause.CURTAILED
+        if self.surplus[i] >= 0:
+            return Cause.ACCEPTED
+        if self.book.orders[i].loop is not None and self.moneyness(i) >= 0:
+            return Cause.CARRIED_BY_LOOP
+        children = (c for m in self.book.block(i) for c in self.book.children.get(m, ()))
+        if any(self.ratios[child] for child in children):
+            return Cause.CARRIED
+        return Cause.CARRIED_BY_LOOP if self.book.orders[i].loop else Cause.UNEXPLAINED_LOSS
+
+    def _leader(self, group: str) -> int:
+        """A group's accepted order; failing that, the first with the highest deltaP."""
+        if group not in self._leaders:
+
+            def rank(i: int) -> tuple[Exact, Fraction]:
+                energy = sum(map(self.book.energy, self.book.block(i)))
+                return self.ratios[i], Fraction(self.moneyness(i)) / (energy or 1)
+
+            self._leaders[group] = max(self.book.groups[group], key=rank)
+        return self._leaders[group]

@@ -1,0 +1,1 @@
+"""Check a sheet against a venue's order rules and a unit's limits."""

@@ -1,0 +1,110 @@
+"""Whatever the auction accepts of a sheet, the unit must be able to deliver it.
+
+Any outcome is a union of smallest outcomes: one order with its ancestors and its loop. Adding
+volume never breaks a minimum, so checking those smallest outcomes checks them all.
+"""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from advisor.model.errors import InputError, Problem
+from advisor.model.grid import Exact
+from advisor.model.words import count, listed, plain, runs
+from advisor.rules.finding import Breach, Context, rule
+
+
+def own_orders(context: Context) -> list[int]:
+    """The positions of the rows that belong to the unit."""
+    if context.asset is None:
+        return []
+    name = context.asset.name
+    if len(context.units) > 1 and name not in context.units:
+        held = listed([portfolio or "(none)" for portfolio in context.units])
+        problem = f"the sheet holds portfolios {held}; set the unit's name to the one to check"
+        raise InputError(Problem(problem, context.sheet.name))
+    return context.units.get(name) or list(range(len(context.sheet.rows)))
+
+
+def _peaks(context: Context, members: Sequence[int]) -> Iterator[tuple[int, int, Decimal]]:
+    """For each slot: the last order in it, and the most MW that could be accepted there."""
+    book, mine = context.book, set(members)
+    for slot in sorted({slot for i in members for slot in book.orders[i].slots}):
+        sales = {i: mw for i, mw in book.sales[slot].items() if i in mine}
+        peak = max(book.most(sales), book.most({i: -mw for i, mw in sales.items()}))
+        yield slot, max(sales), book.grid.mw(peak)
+
+
+def _smallest_outcome(context: Context, i: int) -> dict[int, Exact]:
+    """MW in each slot when an order is accepted as little as it can be, with what it needs."""
+    book, whole_parent = context.book, context.venue.clearing.child_needs_full_parent
+    sold: dict[int, Exact] = {}
+    ratio: Exact = 0
+    for member in book.needs(i):
+        order = book.orders[member]
+        ratio = 1 if whole_parent and member != i else max(ratio, order.min_ratio)
+        for slot, mw in order.volumes:
+            sold[slot] = sold.get(slot, 0) + (abs(mw) * ratio or 1)
+    return sold
+
+
+@rule("unit-size", "A unit offers no more than the venue's limit in any period.")
+def unit_size(context: Context) -> Iterator[Breach]:
+    limit = context.venue.limits.unit_mw
+    for members in context.units.values() if limit is not None else ():
+        if over := [peak for peak in _peaks(context, members) if limit and peak[2] > limit]:
+            slot, last, _ = over[0]
+            found = (
+                f"Up to {plain(max(mw for _, _, mw in over))} MW are offered in "
+                f"{context.grid.say_slots(s for s, _, _ in over)}, over {limit} MW"
+            )
+            fix = "Check that the unit is approved for that much."
+            yield Breach(context.sheet.rows[last], slot, found, fix)
+
+
+@rule("over-capacity", "The orders that could be accepted together fit the unit's capacity.")
+def over_capacity(context: Context) -> Iterator[Breach]:
+    for slot, last, mw in _peaks(context, own_orders(context)):
+        if context.asset and mw > (capacity := context.asset.capacity[slot]):
+            found = (
+                f"{plain(mw)} MW could be accepted in {context.grid.say_slots([slot])}, "
+                f"and the unit has {plain(capacity)} MW"
+            )
+            fix = f"Offer {plain(mw - capacity)} MW less there."
+            yield Breach(context.sheet.rows[last], slot, found, fix)
+
+
+@rule("below-min-mw", "No outcome has the unit on below its `min_mw`.")
+def below_min_mw(context: Context) -> Iterator[Breach]:
+    asset, grid = context.asset, context.book.grid
+    for i in own_orders(context):
+        row, sold = context.sheet.rows[i], _smallest_outcome(context, i)
+        low = sorted(t for t in row.volumes if asset and grid.mw(sold[t]) < asset.min_mw[t])
+        if asset and low:
+            least = plain(asset.min_mw[low[0]])
+            found = (
+                f"Order {row.id} could leave the unit at {grid.say_mw(sold[low[0]])} in "
+                f"{grid.say_slots(low)}, below its minimum of {least} MW"
+            )
+            fix = f"Make it a C01 of at least {least} MW, or the child of one that covers it."
+            yield Breach(row, low[0], found, fix)
+
+
+@rule("short-run", "No outcome has the unit on for less than its `min_run_periods`.")
+def short_run(context: Context) -> Iterator[Breach]:
+    least = context.asset.min_run if context.asset else 1
+    for i in own_orders(context):
+        row = context.sheet.rows[i]
+        for run in runs(_smallest_outcome(context, i)):
+            own = [slot for slot in run if slot in row.volumes]
+            inherited = (parent := context.parent(row)) and set(own) <= set(parent.volumes)
+            if len(run) < least and own and not inherited:
+                found = (
+                    f"Order {row.id} could have the unit on for {context.grid.say_slots(run)} "
+                    f"alone, and its shortest run is {count(least, 'period')}"
+                )
+                fix = f"Cover at least {least} adjacent periods with it, or with its parent."
+                yield Breach(row, own[0], found, fix)
+
+
+RULES = (unit_size,)
+UNIT_RULES = (over_capacity, below_min_mw, short_run)

@@ -1,0 +1,154 @@
+"""Rules about one order at a time."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
+
+from advisor.model.words import listed, plain, priced, runs
+from advisor.rules.finding import Breach, Context, rule
+
+
+def _neighbours(value: Decimal, tick: Decimal) -> tuple[Decimal, Decimal] | None:
+    """The ticks on either side of a value that is not on one."""
+    ticks = Fraction(value) / Fraction(tick)
+    return None if ticks.denominator == 1 else (floor(ticks) * tick, (floor(ticks) + 1) * tick)
+
+
+@rule("period-count", "A sheet has a column for each period of the auction's days.")
+def period_count(context: Context) -> Iterator[Breach]:
+    sheet, day = context.sheet, context.grid.day_periods
+    most = day * context.venue.calendar.max_days
+    first = min((key for key in sheet.headers if isinstance(key, int)), default=0)
+    wanted = f"{day} to {most}" if most > day else str(day)
+    if first % day or sheet.periods - first < day or sheet.periods > most:
+        found = f"The period columns run from {first + 1} to {sheet.periods}"
+        yield Breach(None, None, found, f"Give {wanted} period columns, numbered from 1.")
+
+
+@rule("missing-id", "Each order has an id.")
+def missing_id(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if not row.id:
+            yield Breach(row, "id", "The order id is empty", "Give the order an id of its own.")
+
+
+@rule("duplicate-id", "No two orders share an id.")
+def duplicate_id(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if row.id and (first := context.by_id[row.id]) is not row:
+            found = f"Id {row.id} is already used in row {first.line}"
+            yield Breach(row, "id", found, "Give one of the two another id.")
+
+
+@rule("unknown-code", "The block code is one that the venue offers.")
+def unknown_code(context: Context) -> Iterator[Breach]:
+    codes = context.venue.block_codes
+    for row in context.sheet.rows:
+        if row.code not in codes:
+            found = f"The block code is {row.code or 'empty'}"
+            yield Breach(row, "code", found, f"Use {listed(codes, 'or')}.")
+
+
+@rule("empty-order", "An order has volume in at least one period.")
+def empty_order(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if not row.volumes:
+            yield Breach(row, None, f"Order {row.id} has no volume", "Add one, or delete the row.")
+
+
+@rule("volume-sign", "Suppliers sell, and a sell volume is negative.")
+def volume_sign(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if slots := sorted(slot for slot, mw in row.volumes.items() if mw > 0):
+            mw = plain(row.volumes[slots[0]])
+            found = f"The volume is positive ({mw}) in {context.grid.say_slots(slots)}"
+            yield Breach(row, slots[0], found, f"Write -{mw} to sell {mw} MW.")
+
+
+@rule("volume-tick", "Volumes are multiples of the venue's volume tick.")
+def volume_tick(context: Context) -> Iterator[Breach]:
+    tick = context.venue.volume_tick
+    for row in context.sheet.rows:
+        for slot, mw in row.volumes.items():
+            if near := _neighbours(mw, tick):
+                found = f"The volume {plain(mw)} is not a multiple of {plain(tick)} MW"
+                yield Breach(row, slot, found, f"Use {plain(near[0])} or {plain(near[1])}.")
+
+
+@rule("missing-price", "Each order has a price. A sheet with no price column gets a warning.")
+def missing_price(context: Context) -> Iterator[Breach]:
+    sheet = context.sheet
+    if sheet.headers and "price" not in sheet.headers:
+        found = "The sheet has no Price column, so prices were not checked"
+        yield Breach(None, "price", found, "Add one before you submit.", warning=True)
+        return
+    for row in sheet.rows:
+        if row.price is None:
+            yield Breach(row, "price", f"Order {row.id} has no price", "Give it a price.")
+
+
+@rule("price-tick", "Prices are multiples of the venue's price tick.")
+def price_tick(context: Context) -> Iterator[Breach]:
+    tick = context.venue.price_tick
+    for row in context.sheet.rows:
+        if row.price is not None and (near := _neighbours(row.price, tick)):
+            found = f"The price {plain(row.price)} is not a multiple of {plain(tick)}"
+            yield Breach(row, "price", found, f"Use {priced(near[0])} or {priced(near[1])}.")
+
+
+@rule("price-range", "Prices lie within the venue's bounds.")
+def price_range(context: Context) -> Iterator[Breach]:
+    low, high = context.venue.min_price, context.venue.max_price
+    for row in context.sheet.rows:
+        if row.price is not None and not low <= row.price <= high:
+            fix = f"Use a price from {plain(low)} to {plain(high)}."
+            yield Breach(row, "price", f"The price {priced(row.price)} is out of range", fix)
+
+
+@rule("fixed-ratio", "The block code sets curtailment: a C01 is fill-or-kill, a C02 curtailable.")
+def fixed_ratio(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if row.mar is None:
+            continue
+        found = f"This {row.code} has a MAR of {plain(row.mar)}"
+        if row.code == "C02" and row.mar:
+            fix = "Leave MAR empty; put volume that must not be curtailed in the parent."
+            yield Breach(row, "mar", f"{found}, which is ignored", fix, warning=True)
+        elif row.code != "C02" and row.mar != 1:
+            yield Breach(row, "mar", found, "Leave MAR empty; offer the flexible part as C02s.")
+
+
+@rule("not-contiguous", "A multi-period block covers adjacent periods only.")
+def not_contiguous(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if row.code != "C02" and len(parts := runs(row.volumes)) > 1:
+            found = f"Order {row.id} covers {context.grid.say_slots(row.volumes)}, with a gap"
+            yield Breach(row, parts[0].stop, found, "Split it into one order for each stretch.")
+
+
+@rule("crosses-day", "A multi-period block lies within one day.")
+def crosses_day(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if row.code != "C02" and len(days := context.days(row)) > 1:
+            slot = min(s for s in row.volumes if s // context.grid.day_periods == days[1])
+            where = context.grid.say_slots(row.volumes)
+            found = f"Order {row.id} covers {where}, in {len(days)} days"
+            yield Breach(row, slot, found, "Split it into one order for each day.")
+
+
+RULES = (
+    period_count,
+    missing_id,
+    duplicate_id,
+    unknown_code,
+    empty_order,
+    volume_sign,
+    volume_tick,
+    missing_price,
+    price_tick,
+    price_range,
+    fixed_ratio,
+    not_contiguous,
+    crosses_day,
+)
