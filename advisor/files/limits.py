@@ -1,0 +1,15 @@
+"""Limits on input, set well above real use. docs/files.md lists them."""
+
+MB = 1 << 20
+
+TABLE_BYTES = 512 * MB
+UNPACKED_BYTES = 512 * MB
+ROWS = 2_000_000
+COLUMNS = 1_000
+WORKBOOK_CELLS = 25_000_000
+SHEET_ROWS = 100_000
+HEADER_WITHIN_ROWS = 100
+
+YAML_BYTES = 2 * MB
+YAML_DEPTH = 20
+YAML_VALUES = 200_000

@@ -1,0 +1,71 @@
+"""Read an order sheet or book."""
+
+from advisor.files import limits
+from advisor.files.cells import Lost, clean
+from advisor.files.layout import Layout
+from advisor.files.source import Source
+from advisor.files.table import Table, open_table
+from advisor.files.text import notice, refuse
+from advisor.model.sheet import Row, Sheet
+from advisor.model.words import spans
+
+SHEET = Layout(
+    "an order sheet",
+    {
+        # "Orderld" is how the ESO's own tables come out when copied from its PDF.
+        "id": ("OrderId", "Orderld", "Block ID", "ID", "Order", "Order No", "Order Number"),
+        "code": ("BlockCode", "Block Type", "Code"),
+        "link": ("BlockPRM", "BlockCodePRM", "PRM", "Parent", "Parent ID", "Linked Block ID"),
+        "portfolio": ("Portfolio", "Unit"),
+        "price": ("Price", "Limit Price", "Price Limit", "Offer Price"),
+        "mar": ("MAR", "Minimum Acceptance Ratio"),
+        "aar": ("AAR", "Actual Acceptance Ratio", "Acceptance Ratio"),
+    },
+    required=("id", "code"),
+    numbered=True,
+)
+
+
+def read_sheet(source: Source) -> Sheet:
+    with open_table(source, SHEET) as table:
+        return sheet_from(table)
+
+
+def sheet_from(table: Table) -> Sheet:
+    periods = _period_columns(table)
+    extra = table.extra_headers
+    rows: list[Row] = []
+    for cells in table:
+        if len(rows) == limits.SHEET_ROWS:
+            raise refuse(f"a sheet is limited to {limits.SHEET_ROWS:,} orders", table.file)
+        volumes = {period: table.number(cells, period) for period in periods}
+        rows.append(
+            Row(
+                id=table.id(cells, "id"),
+                code=table.text(cells, "code").upper(),
+                link=table.link(cells, "link"),
+                price=table.number(cells, "price"),
+                volumes={period: mw for period, mw in volumes.items() if mw},
+                mar=table.ratio(cells, "mar"),
+                portfolio=table.text(cells, "portfolio"),
+                aar=table.ratio(cells, "aar"),
+                extra=tuple("" if isinstance(cells[n], Lost) else clean(cells[n]) for n in extra),
+                line=table.line,
+            )
+        )
+    if not rows:
+        raise refuse("the sheet has a header but no orders", table.file)
+    headers = {key: table.headers[n] for key, n in table.columns.items()}
+    return Sheet(table.file, periods[-1] + 1, tuple(rows), headers, tuple(extra.values()))
+
+
+def _period_columns(table: Table) -> list[int]:
+    periods = sorted(key for key in table.columns if isinstance(key, int))
+    if not 0 <= periods[0] <= periods[-1] < limits.COLUMNS:
+        cause = f"period columns are numbered from 1 to at most {limits.COLUMNS:,}"
+        raise refuse(cause, table.file, table.line)
+    if absent := set(range(periods[0], periods[-1])) - set(periods):
+        raise refuse(f"there is no column for period {spans(absent)}", table.file, table.line)
+    if periods[0]:
+        notice(f"period columns start at {periods[0] + 1}, not at 1", table.file, table.line)
+    return periods

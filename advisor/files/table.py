@@ -1,0 +1,180 @@
+"""The one reader for every table: cells by field name, and all problems reported together."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from difflib import get_close_matches
+from itertools import chain, islice
+from typing import TypeVar
+
+from advisor.files import limits
+from advisor.files.cells import BLANKS, CellError, Numbers, clean, identifier
+from advisor.files.layout import Key, Layout, squash
+from advisor.files.source import Found, Source, find_table
+from advisor.files.text import notice, refuse
+from advisor.model.errors import InputError, Problem
+
+MOST_PROBLEMS = 20
+SAMPLE_ROWS = 2_000
+
+T = TypeVar("T")
+
+_OTHER_UNIT = re.compile(r"(?<![a-z])([kg]wh?|pence|p/\w+)(?![a-z])", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(total|sum)s?\b.{0,12}", re.IGNORECASE)
+
+
+class Table:
+    """Iterate over it for each row's cells; `line` is then that row's number."""
+
+    def __init__(self, file: str, found: Found) -> None:
+        self.file, self.layout, self.line = file, found.layout, found.line
+        self.above = found.above
+        self.headers = [" ".join(header.split()) for header in found.headers]
+        self.problems: list[Problem] = []
+        self.columns: dict[Key, int] = {}
+        self._map_columns()
+        sample = list(islice(found.rows, SAMPLE_ROWS))
+        self._rows = chain(sample, found.rows)
+        known = set(self.columns.values()) or set(range(len(self.headers)))
+        texts = {self.columns.get(key) for key in ("id", "link", "portfolio")}
+        self.numbers = Numbers(
+            (row[n] for _, row in sample for n in known - texts if n < len(row)),
+            found.point_is_usual,
+        )
+
+    def _map_columns(self) -> None:
+        for n, header in enumerate(self.headers):
+            key = self.layout.key(header)
+            if key is None:
+                continue
+            if key in self.columns:
+                first = self.headers[self.columns[key]]
+                cause = f"columns '{first}' and '{header}' mean the same; remove or rename one"
+                raise refuse(cause, self.file, self.line)
+            if _OTHER_UNIT.search(header):
+                cause = f"column '{header}' is in another unit; use MW, and prices per MW per hour"
+                raise refuse(cause, self.file, self.line)
+            self.columns[key] = n
+        unused = {a: key for a, key in self.layout.aliases.items() if key not in self.columns}
+        for header in self.extra_headers.values():
+            if close := get_close_matches(squash(header), unused, n=1, cutoff=0.8):
+                meant = self.layout.fields[unused[close[0]]][0]
+                notice(
+                    f"column '{header}' is not used. Did you mean '{meant}'?", self.file, self.line
+                )
+
+    @property
+    def extra_headers(self) -> dict[int, str]:
+        used = set(self.columns.values())
+        return {n: header for n, header in enumerate(self.headers) if header and n not in used}
+
+    def __iter__(self) -> Iterator[list[str]]:
+        width = max(n for n, header in enumerate(self.headers) if header) + 1
+        first, *others = (self.columns[field] for field in self.layout.required)
+        header = self.headers[first]
+        for line, cells in self._rows:
+            self.line = line
+            if line > limits.ROWS:
+                raise refuse(f"the file is over the limit of {limits.ROWS:,} rows", self.file)
+            if len(cells) < width:
+                cells += [""] * (width - len(cells))
+            elif len(cells) > width:
+                self._check_overflow(cells[width:])
+            ordinary = cells[first].strip() and cells[others[0]].strip()
+            if ordinary and cells[first].strip() != header and cells[0][:1] != "#":
+                if not (cells[first][0] in "TtSsGg" and self._is_aside(cells)):
+                    yield cells
+            elif not self._is_aside(cells):
+                yield cells
+
+    def _check_overflow(self, beyond: list[str]) -> None:
+        if stray := next((cell for cell in beyond if re.fullmatch(r"[-+\d.,\s]*\d", cell)), None):
+            self.problem(
+                f"the value {stray.strip()} lies beyond the last header; "
+                "a header is missing, or a decimal comma has split a number in two"
+            )
+
+    def _is_aside(self, cells: list[str]) -> bool:
+        """True for a row that holds no data: blank, a repeated header, a note or a total."""
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        if not filled or not self.layout.missing(cells):
+            return True
+        required = [cells[self.columns[field]].strip() for field in self.layout.required]
+        note = len(filled) == 1 and re.search(r"[^\W\d]{2}.* |^-{3}|^END$", filled[0], re.I)
+        comment = filled[0].startswith("#") and not all(required)
+        coded = "code" in self.columns and cells[self.columns["code"]].strip()
+        if note or comment or (_TOTAL.fullmatch(filled[0]) and not coded):
+            notice(f"skipped '{filled[0][:40]}', taken as a note or a total", self.file, self.line)
+            return True
+        return False
+
+    def problem(self, message: str, key: Key | None = None) -> None:
+        where = f"column '{self.headers[self.columns[key]]}': " if key in self.columns else ""
+        self.problems.append(Problem(where + message, self.file, self.line))
+        if len(self.problems) >= MOST_PROBLEMS:
+            raise InputError(*self.problems, Problem("stopped reading here", self.file, self.line))
+
+    def cell(
+        self, cells: list[str], key: Key, parse: Callable[[str], T | None], needed: bool = False
+    ) -> T | None:
+        """A cell's value. None if it is empty, absent or, with the problem noted, unreadable."""
+        try:
+            value = parse(cells[self.columns[key]]) if key in self.columns else None
+        except CellError as error:
+            self.problem(str(error), key)
+            return None
+        if value is None and needed:
+            self.problem("the cell is empty", key)
+        return value
+
+    def text(self, cells: list[str], key: Key) -> str:
+        return self.cell(cells, key, clean) or ""
+
+    def number(self, cells: list[str], key: Key, needed: bool = False) -> Decimal | None:
+        return self.cell(cells, key, self.numbers.read, needed)
+
+    def ratio(self, cells: list[str], key: Key) -> Decimal | None:
+        return self.cell(cells, key, self.numbers.ratio)
+
+    def period(self, cells: list[str], key: Key = "period") -> int | None:
+        """A period such as `3` or `EFA 3`, counted from 0."""
+        return self.cell(cells, key, _period, needed=True)
+
+    def id(self, cells: list[str], key: Key) -> str:
+        return self.cell(cells, key, _whole_id) or ""
+
+    def link(self, cells: list[str], key: Key) -> str:
+        link = self.id(cells, key)
+        return "" if link.lower() in BLANKS or link.lower() == "nan" else link
+
+
+def _period(cell: str) -> int | None:
+    if not (text := clean(cell)):
+        return None
+    key = int(text) - 1 if text.isdecimal() and len(text) < 4 else _NUMBERED.key(text)
+    if not isinstance(key, int) or not 0 <= key < limits.COLUMNS:
+        raise CellError(f"'{text[:60]}' is not a period; periods are numbered from 1")
+    return key
+
+
+def _whole_id(cell: str) -> str:
+    if (found := identifier(cell)) is None:
+        raise CellError(
+            f"the id {cell.strip()} was rounded by a spreadsheet, and its digits are gone; "
+            "export it again with the column formatted as text"
+        )
+    return found
+
+
+_NUMBERED = Layout("periods", {}, (), numbered=True)
+
+
+@contextmanager
+def open_table(source: Source, *layouts: Layout) -> Iterator[Table]:
+    """Read a file as the first layout that its header fits. Problems are raised at the end."""
+    table = Table(os.fspath(source), find_table(source, layouts))
+    yield table
+    if table.problems:
+        raise InputError(*table.problems)

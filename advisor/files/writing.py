@@ -1,0 +1,73 @@
+"""Write sheets and curves as CSV or xlsx. Users' text stays text."""
+
+import csv
+from collections.abc import Sequence
+from decimal import Decimal
+from io import BytesIO, StringIO
+from pathlib import Path
+from typing import Literal
+
+from advisor.files.atomic import write_file
+from advisor.files.cells import guarded
+from advisor.files.text import refuse
+from advisor.model.auction import Auction
+from advisor.model.sheet import Cell, Sheet
+from advisor.model.words import plain
+
+Format = Literal["csv", "xlsx"]
+
+
+def write_sheet(sheet: Sheet, path: Path, format: Format | None = None) -> Path:
+    return write_table(sheet.table(), path, format)
+
+
+def write_curves(auction: Auction, path: Path, format: Format | None = None) -> Path:
+    grid = auction.book.grid
+    rows: list[list[Cell]] = [
+        [Decimal(slot + 1), grid.price(step.price), grid.mw(step.volume)]
+        for slot, steps in enumerate(auction.curves)
+        for step in steps
+    ]
+    return write_table([["Period", "Price", "Volume"], *rows], path, format)
+
+
+def write_table(rows: Sequence[Sequence[Cell]], path: Path, format: Format | None = None) -> Path:
+    """The format is the one given, else the one that the file's name asks for."""
+    suffix = path.suffix.lower().lstrip(".")
+    if suffix in ("xls", "ods"):
+        raise refuse(f"{suffix} files can be read but not written; use .xlsx or .csv", path)
+    if format and suffix in ("csv", "xlsx") and suffix != format:
+        raise refuse(f"the name ends in .{suffix}, but the format asked for is {format}", path)
+    if (format or suffix) == "xlsx":
+        return write_file(path, _xlsx(rows))
+    return write_file(path, _csv(rows, "\t" if suffix == "tsv" else ","))
+
+
+def _csv(rows: Sequence[Sequence[Cell]], delimiter: str) -> bytes:
+    buffer = StringIO()
+    csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(
+        [plain(cell) if isinstance(cell, Decimal) else guarded(cell or "") for cell in row]
+        for row in rows
+    )
+    text = buffer.getvalue()
+    # Excel reads UTF-8 only after a byte-order mark; plain ASCII is better off without one.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _xlsx(rows: Sequence[Sequence[Cell]]) -> bytes:
+    import xlsxwriter
+
+    buffer = BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("Orders" if rows[0][0] != "Period" else "Curves")
+        text = book.add_format({"num_format": "@"})
+        header = book.add_format({"num_format": "@", "bold": True})
+        for r, row in enumerate(rows):
+            for c, cell in enumerate(row):
+                if isinstance(cell, Decimal):
+                    sheet.write_number(r, c, float(cell))
+                elif cell:
+                    sheet.write_string(r, c, cell, text if r else header)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    return buffer.getvalue()
