@@ -1,0 +1,1 @@
+"""The compiled engine: exact clearing of one-buyer books, many at a time."""

@@ -1,0 +1,101 @@
+"""The engine's front: check that a batch is within its exact range, then run the kernel."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from advisor.engine import kernel
+from advisor.engine.jit import cache_folder, on_compile
+from advisor.engine.packing import pack_book, pack_days
+from advisor.engine.workspace import TAKEN, WEIGHT, allocate
+from advisor.model.auction import Auction
+from advisor.model.grid import Exact, Grid
+from advisor.model.packed import (
+    LOTS,
+    PRICE,
+    RANK,
+    STEP_PRICE,
+    STEP_VOLUME,
+    TALLIES,
+    UNSOLVED,
+    VOLUME,
+    Ints,
+    PackedBooks,
+    PackedDays,
+)
+from advisor.model.venue import Rule, Venue
+
+MOST_TABLE_CELLS = 12_000_000
+MOST_VALUE = 2.0**60
+
+
+class Cleared(NamedTuple):
+    """`results` is by day and candidate; `taken` is each row's lots in the last clearing."""
+
+    results: Ints
+    taken: Ints
+
+
+def no_candidate(grid: Grid) -> PackedBooks:
+    return PackedBooks.joined([np.zeros((0, VOLUME + grid.slots), np.int64)])
+
+
+def clear_packed(
+    days: PackedDays, candidates: PackedBooks, venue: Venue, grid: Grid, rule: Rule
+) -> Cleared | None:
+    """None if the tables would be too large, or the sums could overflow."""
+    weights = np.array(grid.weights, np.int64)
+    demand = days.steps[..., STEP_VOLUME].sum(axis=2)
+    orders = int(np.diff(days.books.starts).max() + np.diff(candidates.starts).max())
+    ranks = int(max(days.books.rows[:, RANK].max(initial=0), days.unit_ranks.max())) + 1
+    bought = int((demand @ weights).max())
+    scale = ranks * bought + 1
+    rows = (days.books.rows, candidates.rows)
+    dearest = max(
+        np.abs(p).max(initial=1)
+        for p in (*(r[:, PRICE] for r in rows), days.steps[..., STEP_PRICE])
+    )
+    largest = max(float((r[:, VOLUME:] @ weights * r[:, LOTS]).max(initial=0)) for r in rows)
+    welfare = rule == "welfare"
+    cells = (int(demand.max()) + 1) * (grid.slots + welfare * orders)
+    # Shadow prices can stray to a few times the dearest price.
+    value = 16.0 * float(dearest) * (bought + largest * orders) * (scale if welfare else 1)
+    if cells > MOST_TABLE_CELLS or value > MOST_VALUE:
+        return None
+    market, search, pricing = allocate(orders, grid.slots, int(demand.max()), welfare)
+    market.slots[WEIGHT] = weights
+    floor, ceiling = grid.price_ticks(venue.min_price), grid.price_ticks(venue.max_price)
+    settings = np.array([welfare, scale, ranks, floor, ceiling, venue.clearing.by_basket], np.int64)
+    shape = (len(days.unit_ranks), len(candidates.starts) - 1, 2 * grid.slots + TALLIES)
+    results = np.zeros(shape, np.int64)
+    kernel.clear_days(days, candidates, settings, market, search, pricing, results)
+    return Cleared(results, market.facts[TAKEN])
+
+
+def warm_up(venue: Venue, tell: Callable[[str], None]) -> None:
+    """Load the compiled code, or compile it and say so."""
+    when = "once" if cache_folder() else "on every run, as no cache folder can be written"
+    grid = venue.grid()
+    days = PackedDays(
+        no_candidate(grid), np.zeros((1, grid.slots, 1, 3), np.int64), np.zeros(1, np.int64)
+    )
+    with on_compile(lambda: tell(f"Compiling the clearing engine (some seconds, {when})")):
+        clear_packed(days, no_candidate(grid), venue, grid, "merit")
+
+
+def allocate_compiled(
+    auction: Auction, rule: Rule, tell: Callable[[str], None]
+) -> list[Exact] | None:
+    """One auction's accepted ratios, or None where the engine is not exact for it."""
+    grid = auction.book.grid
+    packed, days = pack_book(auction.book, auction.venue), pack_days([auction], [0])
+    if packed is None or days is None:
+        return None
+    warm_up(auction.venue, tell)
+    cleared = clear_packed(days, no_candidate(grid), auction.venue, grid, rule)
+    if cleared is None or cleared.results[0, 0, UNSOLVED]:
+        return None
+    taken, lots = cleared.taken.tolist(), packed.rows[:, LOTS].tolist()
+    return [Fraction(taken[r], lots[r]) if lots[r] > 1 else taken[r] for r in packed.row_of]

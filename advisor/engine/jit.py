@@ -1,0 +1,70 @@
+"""Compile with Numba, and keep the result in the user's cache folder."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from platformdirs import user_cache_path
+
+from advisor.model import packed
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so Numba's reference counting is off: that halves the compile time.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def cache_folder() -> Path | None:
+    """Named after the kernels' sources, as Numba does not notice a change in a called module."""
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(packed.__file__)]
+    digest = sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    chosen = os.environ.get("ADVISOR_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    folder = Path(chosen or user_cache_path("advisor")) / f"engine-{digest}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def inner(function: F) -> F:
+    """A kernel that only other kernels call."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def entry(function: F) -> F:
+    """A kernel that Python calls. With nowhere to write, it is compiled on every run."""
+    folder, before = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        return cast(F, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+@contextmanager
+def on_compile(tell: Callable[[], None]) -> Iterator[None]:
+    """Call `tell` once if anything inside has to be compiled."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                tell()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

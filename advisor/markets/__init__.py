@@ -1,0 +1,1 @@
+"""Rival books to clear candidates against."""

@@ -1,0 +1,170 @@
+"""Draw rival books from a market file, a whole chunk of days at a time."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from statistics import NormalDist
+from typing import get_args
+
+import numpy as np
+
+from advisor.markets.scenarios import CHUNK, Chunk, Day
+from advisor.model.auction import Auction, Step
+from advisor.model.grid import Grid
+from advisor.model.market import Market, Shape
+from advisor.model.order import Book, Order
+from advisor.model.packed import (
+    COST,
+    LOTS,
+    PARENT,
+    PRICE,
+    RANK,
+    STEP_PRICE,
+    TURN,
+    VOLUME,
+    Floats,
+    Ints,
+    PackedBooks,
+    PackedDays,
+)
+from advisor.model.schema import each_period
+from advisor.model.venue import Venue
+
+Z90 = NormalDist().inv_cdf(0.9)
+
+# The share of the variance of a rival's price that it keeps all day.
+PERSISTENCE = 0.8
+
+
+@dataclass(frozen=True)
+class SimulatedMarket:
+    market: Market
+    venue: Venue
+    grid: Grid
+    seed: int
+
+    def chunk(self, stream: int, index: int, size: int) -> Chunk:
+        random = np.random.default_rng([self.seed, stream, index])
+        level = self._level(random)
+        steps = self._steps(random)
+        ranks = random.permuted(
+            np.tile(np.arange(self.market.rivals.count + 1), (CHUNK, 1)), axis=1
+        )
+        books = self._books(random, level, ranks[:, 1:], size)
+        packed = PackedDays(books, steps[:size], ranks[:size, 0].copy())
+        return Chunk(size, partial(unpack_day, packed, self.venue, self.grid), packed)
+
+    def _figures(self, figure: tuple[Decimal, ...] | Decimal) -> Floats:
+        return np.array(each_period(figure, self.grid.periods), float)
+
+    def _price_ticks(self, prices: Floats, floor: Decimal | None = None) -> Ints:
+        venue = self.venue
+        low = venue.min_price if floor is None else max(floor, venue.min_price)
+        on_tick = np.rint(
+            np.clip(prices, float(low), float(venue.max_price)) / float(venue.price_tick)
+        )
+        return on_tick.astype(np.int64) * int(venue.price_tick / self.grid.price_tick)
+
+    def _volume_ticks(self, mw: Floats) -> Ints:
+        return np.rint(mw / float(self.grid.volume_tick)).astype(np.int64)
+
+    def _level(self, random: np.random.Generator) -> Floats:
+        """By day and period: normal on each side of the median, through the p10 and the p90."""
+        level = self.market.level
+        low, median, high = map(self._figures, (level.p10, level.median, level.p90))
+        z = level.shared**0.5 * random.standard_normal((CHUNK, 1))
+        z = z + (1 - level.shared) ** 0.5 * random.standard_normal((CHUNK, self.grid.periods))
+        return np.asarray(median + np.where(z > 0, high - median, median - low) * z / Z90)
+
+    def _steps(self, random: np.random.Generator) -> Ints:
+        demand = self.market.demand
+        swing = 1 + self.market.demand_variation * random.standard_normal((CHUNK, 1, 1))
+        mw = np.stack([self._figures(step.mw) for step in demand], axis=1)
+        prices = np.stack([self._figures(step.price) for step in demand], axis=1)
+        parts = self._price_ticks(prices), self._volume_ticks(mw * swing.clip(0)), np.int64(1)
+        steps = np.stack(np.broadcast_arrays(*parts), axis=3)
+        dearest_first = np.argsort(-steps[..., STEP_PRICE], axis=2, kind="stable")
+        return np.take_along_axis(steps, dearest_first[..., None], axis=2)
+
+    def _books(
+        self, random: np.random.Generator, level: Floats, ranks: Ints, size: int
+    ) -> PackedBooks:
+        rivals, periods = self.market.rivals, self.grid.periods
+        each = (CHUNK, rivals.count, 1)
+        shares = np.array([rivals.structures.get(shape, 0) for shape in get_args(Shape)])
+        shape = random.choice(len(shares), each, p=shares / shares.sum())
+        whole_day, with_children = shape % 2 == 0, shape >= 2
+        mw = self._volume_ticks(random.choice(np.array(rivals.sizes_mw, float), each)).clip(1)
+        present = random.random(each) < rivals.availability
+        noise = PERSISTENCE**0.5 * random.standard_normal(each)
+        noise = noise + (1 - PERSISTENCE) ** 0.5 * random.standard_normal((*each[:2], periods))
+        spread = np.maximum(rivals.price_spread * np.abs(level), rivals.min_spread)
+        offers = self._price_ticks(level[:, None] + spread[:, None] * noise, rivals.min_price)
+        shortest, longest = (min(n, periods) for n in rivals.run_periods or (periods, periods))
+        length = random.integers(shortest, longest + 1, each)
+        start = (random.random(each) * (periods - length + 1)).astype(np.int64)
+        t = np.arange(periods)
+        on = present & (~whole_day | ((t >= start) & (t < start + length)))
+        on[size:] = False
+
+        weights = np.array(self.grid.weights)
+        hours = (on * weights).sum(axis=2, keepdims=True).clip(1)
+        tick = int(self.venue.price_tick / self.grid.price_tick)
+        mean = -(-(offers * on * weights).sum(axis=2, keepdims=True) // (hours * tick)) * tick
+        firm = np.where(with_children, np.minimum(mw, self.grid.volume_ticks(Decimal(1)) or 1), mw)
+
+        # One root at the start of a multi-period run, or one in each period; children above.
+        day, rival, slot = np.nonzero(on & (~whole_day | (t == start)))
+        whole = whole_day[day, rival, 0]
+        roots = np.zeros((len(day), VOLUME + periods), np.int64)
+        roots[:, TURN] = roots[:, PRICE] = np.where(
+            whole, mean[day, rival, 0], offers[day, rival, slot]
+        )
+        roots[:, RANK], roots[:, PARENT], roots[:, LOTS] = ranks[day, rival], -1, 1
+        covered = np.where(whole[:, None], on[day, rival], t == slot[:, None])
+        roots[:, VOLUME:] = covered * firm[day, rival]
+        above = (mw - firm)[day, rival]
+        parent, child_slot = np.nonzero(covered & (above > 0))
+        children = roots[parent]
+        children[:, PRICE] = offers[day[parent], rival[parent], child_slot]
+        children[:, TURN] = np.maximum(children[:, TURN], children[:, PRICE])
+        children[:, PARENT], children[:, LOTS] = parent, above[parent, 0]
+        children[:, VOLUME:] = t == child_slot[:, None]
+        rows = np.concatenate([roots, children])
+        rows[:, COST] = rows[:, PRICE] * (rows[:, VOLUME:] @ weights)
+        return _in_merit_order(rows, np.concatenate([day, day[parent]]), size)
+
+
+def _in_merit_order(rows: Ints, day: Ints, days: int) -> PackedBooks:
+    """Sort within each day. The sort is stable, so a parent stays ahead of its children."""
+    order = np.lexsort((rows[:, RANK], rows[:, TURN], day))
+    starts = np.searchsorted(day[order], np.arange(days + 1)).astype(np.int64)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order)) - starts[day[order]]
+    rows = rows[order]
+    rows[:, PARENT] = np.where(rows[:, PARENT] < 0, -1, place[rows[:, PARENT]])
+    return PackedBooks(rows, starts)
+
+
+def unpack_day(days: PackedDays, venue: Venue, grid: Grid, n: int) -> Day:
+    """One day as objects, with the rivals in the order of their ranks."""
+    rows = days.books.rows[days.books.starts[n] : days.books.starts[n + 1]].tolist()
+    by_rank = sorted(range(len(rows)), key=lambda r: rows[r][RANK])
+    ids = {r: str(number) for number, r in enumerate(by_rank, 1)}
+    orders = (
+        Order(
+            id=ids[r],
+            price=row[PRICE],
+            volumes=tuple((t, -mw * row[LOTS]) for t, mw in enumerate(row[VOLUME:]) if mw),
+            min_ratio=0 if row[PARENT] >= 0 and venue.clearing.children_curtailable else 1,
+            parent=ids.get(row[PARENT]),
+            portfolio=f"Rival {row[RANK] + 1}",
+        )
+        for r, row in ((r, rows[r]) for r in by_rank)
+    )
+    curves = tuple(
+        tuple(Step(price, mw, bool(caps)) for price, mw, caps in steps if mw)
+        for steps in days.steps[n].tolist()
+    )
+    ahead = sum(row[RANK] < days.unit_ranks[n] for row in rows)
+    return Day(Auction(venue, Book(grid, tuple(orders)), curves), int(ahead))

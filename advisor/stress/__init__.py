@@ -1,0 +1,1 @@
+"""Run candidates through scenarios and recommend one."""

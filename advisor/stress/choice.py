@@ -1,0 +1,63 @@
+"""Choose between candidates that met the same days."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from advisor.stress.metrics import Tally
+
+Objective = Literal["exposure", "profit"]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """With a risk limit, the goal is the best earner within it."""
+
+    objective: Objective = "exposure"
+    max_prb_probability: float | None = None
+
+    @property
+    def metrics(self) -> tuple[str, str]:
+        """The metric that decides, and the one that settles a close call."""
+        if self.objective == "profit" or self.max_prb_probability is not None:
+            return "profit", "missed_value"
+        return "missed_value", "profit"
+
+
+def leaders(tally: Tally, among: Sequence[int], metric: str) -> list[int]:
+    """The best on a metric, then those that cannot be told apart from it."""
+    means, sign = tally.means(metric), -1 if metric == "profit" else 1
+    ranked = sorted(among, key=lambda candidate: round(sign * means[candidate], 8))
+    return [c for c in ranked if tally.difference(c, ranked[0], metric).could_be_zero]
+
+
+def eligible(tally: Tally, goal: Goal, cautious: bool = False) -> list[int]:
+    """Those within the risk limit, or failing that the least risky.
+
+    The best of many candidates tends to be one that was lucky, so a `cautious` choice prefers
+    those whose whole interval is within the limit.
+    """
+    risks = [tally.estimate(c, "prb_probability") for c in range(len(tally.sums))]
+    if (limit := goal.max_prb_probability) is None:
+        return list(range(len(risks)))
+    surely = [c for c, risk in enumerate(risks) if cautious and risk.high <= limit]
+    limit = max(limit, min(risk.mean for risk in risks))
+    return surely or [c for c, risk in enumerate(risks) if risk.mean <= limit]
+
+
+def choose(
+    tally: Tally, complexity: Sequence[tuple[int, ...]], goal: Goal, cautious: bool = False
+) -> int:
+    """The best on the goal; in a close call, on the other metric; then the simplest."""
+    first, second = goal.metrics
+    close = leaders(tally, eligible(tally, goal, cautious), first)
+    return min(leaders(tally, close, second), key=lambda candidate: complexity[candidate])
+
+
+def frontier(cost: Sequence[float], profit: Sequence[float]) -> list[int]:
+    """Those that no other beats on both counts, from the least cost to the most profit."""
+    found: list[int] = []
+    for candidate in sorted(range(len(cost)), key=lambda c: (cost[c], -profit[c])):
+        if not found or profit[candidate] > profit[found[-1]]:
+            found.append(candidate)
+    return found

@@ -1,0 +1,47 @@
+"""What a simulated market looks like with no unit in it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from advisor.model.market import Market
+from advisor.model.packed import RIVAL_PRBS, RIVALS_REJECTED
+from advisor.model.venue import Rule, Venue
+from advisor.stress.runner import Runner, Trial
+
+
+@dataclass(frozen=True)
+class Percentiles:
+    """One figure for each period."""
+
+    p10: tuple[float, ...]
+    median: tuple[float, ...]
+    p90: tuple[float, ...]
+
+    @classmethod
+    def of(cls, prices: np.ndarray) -> "Percentiles":
+        """From prices by day and period; NaN is a gap."""
+        found = np.nanpercentile(prices, [10, 50, 90], axis=0).round(4)
+        return cls(*(tuple(row) for row in found.tolist()))
+
+
+@dataclass(frozen=True)
+class MarketProfile:
+    market: Market
+    venue: Venue
+    rule: Rule
+    scenarios: int
+    seed: int
+    prices: Percentiles
+    prb_share_of_rejected: float
+    rejected_a_day: float
+    written: tuple[str, ...] = ()
+
+
+def observe(runner: Runner, trial: Trial) -> tuple[Percentiles, float, float]:
+    """The prices, the share of rejected orders that are PRBs, and the orders rejected a day."""
+    grid = trial.scenarios.grid
+    days = np.concatenate([results[:, 0] for results in runner.results(trial, [()])])
+    rejected, prbs = (float(days[:, column].sum()) for column in (RIVALS_REJECTED, RIVAL_PRBS))
+    prices = Percentiles.of(days[:, : grid.slots] * float(grid.price_tick))
+    return prices, prbs / rejected if rejected else 0.0, rejected / len(days)

@@ -1,0 +1,1 @@
+"""Turn a unit into candidate orders."""
