@@ -1,0 +1,82 @@
+"""Build, check and stress-test block orders against paradoxical rejection.
+
+The names in `__all__` are the public API; every submodule is internal. Each name is imported on
+first use, so that the command line starts without loading a solver.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from advisor.version import __version__
+
+_HOMES = {
+    "clear": "api.clear",
+    "compare": "api.compare",
+    "init": "api.init",
+    "profile_market": "api.market",
+    "suggest": "api.suggest",
+    "validate": "api.validate",
+    "TableFile": "files.source",
+    "AdvisorError": "model.errors",
+    "InputError": "model.errors",
+    "InputWarning": "model.errors",
+    "SolverError": "model.errors",
+    "Market": "model.market",
+    "Unit": "model.unit",
+    "ClearedAuction": "paradox.cleared",
+    "to_json": "report.results",
+    "RuleError": "rules.finding",
+    "Validation": "rules.validation",
+    "Advice": "stress.advice",
+    "MarketProfile": "stress.profile",
+}
+
+__all__ = [
+    "Advice",
+    "AdvisorError",
+    "ClearedAuction",
+    "InputError",
+    "InputWarning",
+    "Market",
+    "MarketProfile",
+    "RuleError",
+    "SolverError",
+    "TableFile",
+    "Unit",
+    "Validation",
+    "__version__",
+    "clear",
+    "compare",
+    "init",
+    "profile_market",
+    "suggest",
+    "to_json",
+    "validate",
+]
+
+if TYPE_CHECKING:
+    from advisor.api.clear import clear
+    from advisor.api.compare import compare
+    from advisor.api.init import init
+    from advisor.api.market import profile_market
+    from advisor.api.suggest import suggest
+    from advisor.api.validate import validate
+    from advisor.files.source import TableFile
+    from advisor.model.errors import AdvisorError, InputError, InputWarning, SolverError
+    from advisor.model.market import Market
+    from advisor.model.unit import Unit
+    from advisor.paradox.cleared import ClearedAuction
+    from advisor.report.results import to_json
+    from advisor.rules.finding import RuleError
+    from advisor.rules.validation import Validation
+    from advisor.stress.advice import Advice
+    from advisor.stress.profile import MarketProfile
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'advisor' has no attribute {name!r}")
+        return getattr(import_module(f"advisor.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,87 @@
+"""`advisor clear`."""
+
+from collections.abc import Sequence
+from os import fspath
+
+from advisor.api.inputs import one_of
+from advisor.api.validate import require_valid
+from advisor.clearing.merit import merit_obstacle
+from advisor.clearing.reference import clear_auction, priced_outcome
+from advisor.files.curves import read_curves
+from advisor.files.library import Named, load_venue
+from advisor.files.sheets import read_sheet
+from advisor.files.source import Source
+from advisor.model.auction import Auction, CurveRow, Outcome, to_curves
+from advisor.model.errors import InputError, Problem
+from advisor.model.progress import Progress, silent
+from advisor.model.sheet import to_book
+from advisor.model.venue import Engine, Rule, Venue
+from advisor.model.words import plain
+from advisor.paradox.cleared import ClearedAuction
+from advisor.paradox.reasons import describe_auction
+from advisor.rules.finding import Context
+
+# A book may hold part of a day, and many units whose sizes are their own affair.
+NOT_FOR_BOOKS = ("period-count", "unit-size")
+
+
+def clear(
+    book: Source,
+    curves: Source,
+    *,
+    venue: Venue | Named | None = None,
+    rule: Rule | None = None,
+    engine: Engine = "auto",
+    progress: Progress | None = None,
+) -> ClearedAuction:
+    """Clear one auction, audit the result and tag its orders."""
+    one_of("rule", rule, Rule)
+    one_of("engine", engine, Engine)
+    rules = load_venue(venue)
+    rule = rules.rule(rule)
+    sheet, steps = read_sheet(book), read_curves(curves)
+    _check_steps(steps, rules, curves)
+    periods = max(sheet.periods, *(step.period + 1 for step in steps))
+    grid = rules.grid_for(periods).first(periods)
+    notes = require_valid([Context(sheet, rules, grid, many_units=True)], NOT_FOR_BOOKS)
+    grid = sheet.fitted(grid).refined((s.price for s in steps), (s.volume for s in steps))
+    auction = Auction(rules, to_book(sheet, rules, grid), to_curves(steps, grid))
+    if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
+        notes.append(f"The curves have no step in {grid.say_slots(bare)}.")
+    outcome, used = _outcome(auction, rule, engine, progress or silent)
+    orders = tuple(describe_auction(auction, outcome))
+    return ClearedAuction(auction, outcome, rule, used, orders, tuple(notes))
+
+
+def _outcome(
+    auction: Auction, rule: Rule, engine: Engine, progress: Progress
+) -> tuple[Outcome, str]:
+    # One pass in merit is instant in Python, so it is not worth loading the compiled engine.
+    if rule == "merit":
+        return clear_auction(auction, rule), "reference"
+    if engine == "auto" and merit_obstacle(auction.book) is None:
+        from advisor.engine.batch import allocate_compiled  # loads Numba
+
+        ratios = allocate_compiled(auction, rule, lambda text: progress(text, 0, 0))
+        if ratios is not None:
+            return priced_outcome(auction, ratios), "compiled"
+    return clear_auction(auction, rule), "milp"
+
+
+def _check_steps(steps: Sequence[CurveRow], venue: Venue, source: Source) -> None:
+    one_buyer, problems = venue.clearing.pricing == "least-cost", []
+    for step in steps:
+        cause = None
+        if not venue.min_price <= step.price <= venue.max_price:
+            bounds = f"{plain(venue.min_price)} to {plain(venue.max_price)}"
+            cause = f"the price {step.price} is outside {venue.name}'s range of {bounds}"
+        elif one_buyer and step.volume < 0:
+            cause = f"the volume {step.volume} sells, but {venue.name}'s curves hold demand only"
+        elif one_buyer and step.volume % venue.volume_tick:
+            cause = f"the volume {step.volume} is not a multiple of {venue.volume_tick} MW"
+        elif one_buyer and step.price % venue.price_tick:
+            cause = f"the price {step.price} is not a multiple of {venue.price_tick}"
+        if cause:
+            problems.append(Problem(cause, fspath(source), step.line))
+    if problems:
+        raise InputError(*problems[:20])

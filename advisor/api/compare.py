@@ -1,0 +1,95 @@
+"""`advisor compare`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+from typing import Unpack
+
+from advisor.api.inputs import (
+    GivenMarket,
+    GivenUnit,
+    Simulation,
+    check_simulation,
+    default_market,
+    venue_for,
+)
+from advisor.api.simulation import runner_for, set_up
+from advisor.api.suggest import goal_of
+from advisor.api.validate import require_valid, several
+from advisor.files.library import Named
+from advisor.files.sheets import read_sheet
+from advisor.files.source import Source
+from advisor.files.text import refuse
+from advisor.model.market import Market
+from advisor.model.sheet import Sheet, to_book
+from advisor.model.unit import Unit
+from advisor.model.words import count, listed
+from advisor.rules.finding import Context
+from advisor.stress.advice import Advice
+from advisor.stress.choice import Objective
+from advisor.stress.own_sheets import asset_on, day_of, implied_asset
+from advisor.stress.study import Entrant, Study
+
+IMPLIED = (
+    "With no unit file, capacity is the most that any sheet offers in a period, and the unit's "
+    "price is the lowest among the shortest orders there. Give --unit for your true figures."
+)
+
+
+def compare(
+    sheets: Source | Sequence[Source],
+    *,
+    unit: Unit | Named | None = None,
+    market: Market | Named | None = None,
+    objective: Objective = "exposure",
+    max_prb_probability: float | None = None,
+    **options: Unpack[Simulation],
+) -> Advice:
+    """Stress-test a user's own sheets side by side. Raises `RuleError` if one breaks a rule."""
+    check_simulation(options)
+    goal = goal_of(objective, max_prb_probability)
+    given = GivenUnit.of(unit) if unit else None
+    named = GivenMarket.of(market) if market else None
+    venue = venue_for(options.get("venue"), given, named)
+    read = [read_sheet(source) for source in several(sheets)]
+    grid = venue.grid_for(max(sheet.periods for sheet in read), given.unit.date if given else None)
+    asset = given.asset(venue, grid) if given else None
+    contexts = [Context(sheet, venue, grid, asset) for sheet in read]
+    for context in contexts:
+        if len(context.units) > 1:
+            held = listed([name or "(none)" for name in context.units])
+            raise refuse(f"compare takes one unit's orders; this holds {held}", context.sheet.name)
+    notes = require_valid(contexts)
+    grid = reduce(lambda finer, sheet: sheet.fitted(finer), read, grid)
+    books = [to_book(sheet, venue, grid) for sheet in read]
+    if asset is None:
+        asset, notes = implied_asset(books), [*notes, IMPLIED]
+    days = [d for d in range(grid.periods // grid.day_periods) if any(day_of(b, d) for b in books)]
+    day_grid = grid.first(grid.day_periods)
+    if len(days) > 1:
+        notes.append(f"The sheets cover {len(days)} days; figures are for the average one.")
+    if len(set(grid.minutes)) > 1 and grid.periods > grid.day_periods:
+        day_grid = replace(day_grid, minutes=venue.grid().minutes)
+        notes.append("The clock change is left out: each day is simulated as an ordinary one.")
+    product = given.unit.product if given else None
+    named, market_notes = (named, []) if named else default_market(venue, product)
+    setup = set_up(named, venue, day_grid, options)
+    entrants = [
+        Entrant(name, count(len(sheet.rows), "order"), sheet, tuple(day_of(book, d) for d in days))
+        for name, sheet, book in zip(_names(read), read, books, strict=True)
+    ]
+    assets = [asset_on(asset, day, day_grid) for day in days]
+    with runner_for(options) as runner:
+        advice = Study(runner, setup.market, setup.trial, entrants, assets, goal).advise()
+    return replace(advice, notes=(*notes, *market_notes, *setup.notes))
+
+
+def _names(sheets: Sequence[Sheet]) -> list[str]:
+    """Each file's stem; its whole path where stems clash; a number where the paths do too."""
+    stems, files = [Path(sheet.name).stem for sheet in sheets], [sheet.name for sheet in sheets]
+    names = [
+        stem if stems.count(stem) == 1 else file for stem, file in zip(stems, files, strict=True)
+    ]
+    repeats = [names[:n].count(name) for n, name in enumerate(names)]
+    return [f"{name} ({k + 1})" if k else name for name, k in zip(names, repeats, strict=True)]

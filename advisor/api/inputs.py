@@ -1,0 +1,109 @@
+"""Settle the unit, the venue and the market from what the caller and the files say."""
+
+import os
+from dataclasses import dataclass
+from typing import TypedDict, get_args
+
+from advisor.files.documents import Origin, read_document
+from advisor.files.library import Named, load_venue, locate
+from advisor.model.errors import InputError
+from advisor.model.grid import Grid
+from advisor.model.market import Market
+from advisor.model.progress import Progress
+from advisor.model.unit import Asset, Unit, lay_out
+from advisor.model.venue import Engine, Rule, Venue
+
+MOST_SCENARIOS = 1_000_000
+MOST_JOBS = 61  # Windows allows no more worker processes
+
+
+class Simulation(TypedDict, total=False):
+    """Keywords of every call that simulates a market. None means the default.
+
+    `jobs` is 1 unless given: more may start processes, which needs the usual `__main__` guard.
+    """
+
+    venue: Venue | Named | None
+    rule: Rule | None
+    engine: Engine | None
+    scenarios: int | None
+    seed: int | None
+    jobs: int | None
+    progress: Progress | None
+
+
+def one_of(name: str, value: object, kind: object) -> None:
+    if value is not None and value not in get_args(kind):
+        raise InputError(f"{name} must be {' or '.join(get_args(kind))}, not {value!r}")
+
+
+def check_simulation(options: Simulation) -> None:
+    if unknown := options.keys() - Simulation.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    one_of("rule", options.get("rule"), Rule)
+    one_of("engine", options.get("engine"), Engine)
+    for name, low, high in (
+        ("scenarios", 2, MOST_SCENARIOS),
+        ("seed", 0, 2**128),
+        ("jobs", 1, 10**6),
+    ):
+        value = options.get(name)
+        if value is not None and not (isinstance(value, int) and low <= value <= high):
+            bounds = f"from {low} to {high:,}" if name == "scenarios" else f"of {low} or more"
+            raise InputError(f"{name} must be a whole number {bounds}, not {value}")
+
+
+@dataclass(frozen=True)
+class GivenUnit:
+    unit: Unit
+    origin: Origin
+
+    @classmethod
+    def of(cls, unit: Unit | Named) -> "GivenUnit":
+        return cls(unit, Origin()) if isinstance(unit, Unit) else cls(*read_document(unit, Unit))
+
+    def asset(self, venue: Venue, grid: Grid) -> Asset:
+        with self.origin.blamed():
+            return lay_out(self.unit, venue, grid)
+
+
+@dataclass(frozen=True)
+class GivenMarket:
+    market: Market
+    origin: Origin
+
+    @classmethod
+    def of(cls, market: Market | Named) -> "GivenMarket":
+        if isinstance(market, Market):
+            return cls(market, Origin())
+        return cls(*read_document(locate("market", market), Market))
+
+    def checked(self, grid: Grid) -> Market:
+        with self.origin.blamed():
+            self.market.check(grid.periods)
+        return self.market
+
+
+def venue_for(
+    venue: Venue | Named | None, unit: GivenUnit | None, market: GivenMarket | None = None
+) -> Venue:
+    """The caller's venue, else the unit's, else the market's, else the default."""
+    if venue is None and unit and unit.unit.venue:
+        with unit.origin.blamed():
+            return load_venue(unit.unit.venue, unit.origin.folder)
+    if venue is None and market:
+        with market.origin.blamed():
+            return load_venue(market.market.venue, market.origin.folder)
+    return load_venue(venue)
+
+
+def default_market(venue: Venue, product: str | None) -> tuple[GivenMarket, list[str]]:
+    """The product's own market, else the venue's, with a note if that is a stand-in."""
+    own = venue.product_markets.get((product or "").upper())
+    stand_in = f"No market is built in for product {product}, so {venue.market} stands in for it."
+    return GivenMarket.of(own or venue.market), [stand_in] if product and not own else []
+
+
+def paths(*inputs: object) -> list[Named]:
+    """Those of a call's inputs that may be files, which no output may replace."""
+    return [given for given in inputs if isinstance(given, str | os.PathLike)]

@@ -1,0 +1,84 @@
+"""`advisor validate`."""
+
+import os
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from advisor.api.inputs import GivenUnit, one_of, paths, venue_for
+from advisor.files.atomic import protect
+from advisor.files.library import Named
+from advisor.files.sheets import read_sheet
+from advisor.files.source import Source, TableFile
+from advisor.files.text import refuse
+from advisor.files.writing import Format, write_sheet
+from advisor.model.errors import InputError, Problem
+from advisor.model.unit import Unit
+from advisor.model.venue import Venue
+from advisor.rules.check import check_sheet
+from advisor.rules.finding import Context, RuleError, SheetReport
+from advisor.rules.mend import mend
+from advisor.rules.validation import Mended, Validation
+
+
+def validate(
+    sheets: Source | Sequence[Source],
+    *,
+    unit: Unit | Named | None = None,
+    venue: Venue | Named | None = None,
+    fix: Named | None = None,
+    format: Format | None = None,
+) -> Validation:
+    """Check sheets against a venue's rules and, if a unit is given, against what it can deliver.
+
+    `fix` names a file for a mended copy of the one sheet given.
+    """
+    one_of("format", format, Format)
+    sources = several(sheets)
+    if fix is not None and len(sources) > 1:
+        raise InputError("--fix writes one file, so give it one sheet")
+    protect(paths(*sources, unit, venue), Path(fix) if fix else None)
+    given = GivenUnit.of(unit) if unit else None
+    rules = venue_for(venue, given)
+    contexts = []
+    problems: list[Problem] = []
+    for source in sources:
+        try:
+            sheet = read_sheet(source)
+        except InputError as error:
+            problems += error.problems
+            continue
+        grid = rules.grid_for(sheet.periods, given.unit.date if given else None)
+        contexts.append(Context(sheet, rules, grid, given.asset(rules, grid) if given else None))
+    if problems:
+        raise InputError(*problems)
+    reports = tuple(map(check_sheet, contexts))
+    return Validation(reports, _mended(contexts[0], Path(fix), format) if fix else None)
+
+
+def _mended(context: Context, out: Path, format: Format | None) -> Mended:
+    sheet, changes = mend(context.sheet, context.venue, context.grid)
+    write_sheet(sheet, out, format)
+    rows = tuple(replace(row, line=line) for line, row in enumerate(sheet.rows, 2))
+    written = replace(sheet, name=str(out), rows=rows, headers=sheet.written_columns())
+    return Mended(tuple(changes), check_sheet(replace(context, sheet=written)))
+
+
+def several(sheets: Source | Sequence[Source]) -> Sequence[Source]:
+    if isinstance(sheets, str | os.PathLike | TableFile):
+        return [sheets]
+    if not sheets:
+        raise InputError("give at least one sheet")
+    return sheets
+
+
+def require_valid(contexts: Sequence[Context], skip: Collection[str] = ()) -> list[str]:
+    """Raise unless the sheets can be cleared. Gives the first warning of each kind as a note."""
+    for sheet in (context.sheet for context in contexts):
+        if all(row.price is None for row in sheet.rows):
+            raise refuse("the orders have no prices, and cannot be cleared without", sheet.name)
+    reports: list[SheetReport] = [check_sheet(context, skip) for context in contexts]
+    if not all(report.valid for report in reports):
+        raise RuleError(*reports)
+    first = {(r.file, f.code): f for r in reports for f in reversed(r.findings)}
+    return [f"{file}: {finding.message} {finding.rule}" for (file, _), finding in first.items()]

@@ -1,0 +1,51 @@
+"""The `advisor` program."""
+
+import io
+import sys
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from advisor.cli import clear, compare, init, market, suggest, validate
+from advisor.version import __version__
+
+app = Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"advisor {__version__}")
+        raise Exit
+
+
+@app.callback()
+def advisor(
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Build, check and stress-test block orders against paradoxical rejection (PRB)."""
+
+
+for command in (
+    suggest.suggest,
+    validate.validate,
+    compare.compare,
+    clear.clear,
+    market.market,
+    init.init,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    # A name that the console's code page lacks must not cost the user the whole result.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    app(prog_name="advisor")

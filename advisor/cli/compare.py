@@ -1,0 +1,45 @@
+"""`advisor compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+import advisor
+from advisor.cli import options
+from advisor.cli.options import running
+
+
+def compare(
+    sheets: Annotated[list[Path], Argument(metavar="SHEET...", help="One unit's alternatives.")],
+    unit: options.Unit = None,
+    objective: options.Objective = "exposure",
+    max_prb_probability: options.MaxPrb = None,
+    worksheet: options.Worksheet = None,
+    encoding: options.Encoding = None,
+    venue: options.Venue = None,
+    market: options.Market = None,
+    rule: options.Rule = None,
+    engine: options.Engine = "auto",
+    scenarios: options.Scenarios = None,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Stress-test your own sheets side by side."""
+    with running(as_json) as run:
+        advice = advisor.compare(
+            [advisor.TableFile(sheet, worksheet, encoding) for sheet in sheets],
+            unit=unit,
+            market=market,
+            objective=objective,
+            max_prb_probability=max_prb_probability,
+            venue=venue,
+            rule=rule,
+            engine=engine,
+            scenarios=scenarios,
+            seed=seed,
+            jobs=options.cores(jobs),
+            progress=run.progress,
+        )
+        run.show(advice)

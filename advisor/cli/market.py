@@ -1,0 +1,39 @@
+"""`advisor market`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import advisor
+from advisor.cli import options
+from advisor.cli.options import running
+
+
+def market(
+    name: Annotated[str, Argument(metavar="NAME|FILE", help="A built-in market, or your own.")],
+    sample: Annotated[Path | None, Option(metavar="DIR", help="Write one day for clear.")] = None,
+    format: options.Format = None,
+    venue: options.Venue = None,
+    rule: options.Rule = None,
+    engine: options.Engine = "auto",
+    scenarios: options.Scenarios = None,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show what a simulated market looks like."""
+    with running(as_json) as run:
+        profile = advisor.profile_market(
+            name,
+            sample=sample,
+            format=format,
+            venue=venue,
+            rule=rule,
+            engine=engine,
+            scenarios=scenarios,
+            seed=seed,
+            jobs=options.cores(jobs),
+            progress=run.progress,
+        )
+        run.show(profile)

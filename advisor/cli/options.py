@@ -1,0 +1,56 @@
+"""Options that several commands share."""
+
+import os
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+if TYPE_CHECKING:
+    from advisor.cli.output import Run
+
+Venue = Annotated[
+    str | None,
+    Option(metavar="NAME|FILE", help="Whose rules apply. Default: the unit's venue, else gb-ffr."),
+]
+Market = Annotated[
+    str | None,
+    Option(metavar="NAME|FILE", help="The simulated market. Default: the product's own."),
+]
+Unit = Annotated[Path | None, Option(metavar="UNIT.yaml", help="The unit behind the sheets.")]
+Rule = Annotated[
+    Literal["merit", "welfare"] | None, Option(help="The allocation rule. Default: the venue's.")
+]
+Engine = Annotated[
+    Literal["auto", "milp"], Option(help="auto: compiled where exact. milp: always the reference.")
+]
+Scenarios = Annotated[int | None, Option(metavar="N", help="Days to simulate. Default: 1,000.")]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same days.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all, up to 8.")]
+Objective = Annotated[
+    Literal["exposure", "profit"], Option(help="Least missed value, or most profit.")
+]
+MaxPrb = Annotated[
+    float | None,
+    Option(metavar="P", help="Pick the best earner whose chance of a PRB is at most P (0 to 1)."),
+]
+Format = Annotated[Literal["csv", "xlsx"] | None, Option(help="How to write sheets. Default: csv.")]
+Worksheet = Annotated[
+    str | None, Option("--sheet", metavar="NAME", help="The worksheet, if a workbook has several.")
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The code page of a table that is not UTF-8.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def cores(jobs: int | None) -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, 8) if jobs is None else jobs
+
+
+def running(as_json: bool) -> AbstractContextManager["Run"]:
+    from advisor.cli.output import guarded  # imported late, so that --help loads no library
+
+    return guarded(as_json)

@@ -1,0 +1,131 @@
+"""What every command does around its library call: progress, errors and the exit status."""
+
+import json
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import monotonic
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from typer import Exit
+
+from advisor.model.errors import InputError, InputWarning, Problem, SolverError
+from advisor.report.results import show, to_json
+from advisor.report.terminal import Screen, safe
+from advisor.rules.finding import RuleError
+from advisor.rules.validation import Validation
+
+if TYPE_CHECKING:
+    from advisor.report.results import Result
+
+BROKEN_RULE, BAD_INPUT, FAILURE, INTERRUPTED = 1, 2, 3, 130
+QUIET_SECONDS = 1.0
+
+
+def print_json(document: dict[str, Any]) -> None:
+    # Indenting is done in Python, which is too slow for a very long list of orders.
+    long = len(document.get("orders", ())) > 10_000
+    print(json.dumps(document, indent=None if long else 2, allow_nan=False))
+
+
+class Meter:
+    """A progress bar on standard error, once a run has proved long."""
+
+    def __init__(self, screen: Screen) -> None:
+        self.screen, self.started = screen, monotonic()
+        columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
+        # Pyomo swallows what other threads print during a solve, so nothing draws by itself.
+        self.bar = Progress(
+            *columns,
+            TimeRemainingColumn(),
+            console=screen.console,
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self.task, self.stage, self.drawn = self.bar.add_task(""), "", self.started + QUIET_SECONDS
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if not total:
+            self.screen.line(stage, "dim")
+        elif self.screen.console.is_terminal and monotonic() > self.drawn + 0.1:
+            if stage != self.stage:
+                self.bar.reset(self.task, description=stage, total=total)
+            self.stage, self.drawn = stage, monotonic()
+            self.bar.start()
+            self.bar.update(self.task, completed=done, refresh=True)
+
+    def stop(self) -> None:
+        if self.bar.live.is_started:
+            self.bar.stop()
+
+
+@dataclass(frozen=True)
+class Run:
+    as_json: bool
+    progress: Meter
+
+    def show(self, result: "Result") -> None:
+        self.progress.stop()
+        if self.as_json:
+            print_json(to_json(result))
+        else:
+            show(Screen(), result)
+
+    def say(self, text: str) -> None:
+        Screen().console.print(safe(text), soft_wrap=True)
+
+
+@contextmanager
+def guarded(as_json: bool) -> Iterator[Run]:
+    """Turn the library's errors into a message and an exit status, with no traceback."""
+    errors = Screen(stderr=True)
+    meter = Meter(errors)
+
+    def tell(kind: str, text: object, style: str) -> None:
+        # Never wrapped, so that a path stays in one piece.
+        errors.console.print(safe(f"{kind}: {text}", style), soft_wrap=True)
+
+    def fail(status: int, *problems: Problem) -> NoReturn:
+        for problem in problems:
+            tell("error", problem, "red")
+        if as_json:
+            listed = [{"file": p.file, "line": p.line, "message": p.message} for p in problems]
+            print_json({"errors": listed})
+        raise Exit(status)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: tell("warning", message, "yellow")
+            try:
+                yield Run(as_json, meter)
+            finally:
+                meter.stop()
+    except RuleError as error:
+        Run(as_json, meter).show(Validation(error.reports))
+        raise Exit(BROKEN_RULE) from None
+    except InputError as error:
+        fail(BAD_INPUT, *error.problems)
+    except SolverError as error:
+        fail(FAILURE, Problem(str(error)))
+    except KeyboardInterrupt:
+        errors.line("Interrupted.")
+        raise Exit(INTERRUPTED) from None
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise Exit(0) from None
+    except OSError as error:
+        fail(
+            BAD_INPUT, Problem(error.strerror or str(error), error.filename and str(error.filename))
+        )
+    except Exception as error:
+        if os.environ.get("ADVISOR_DEBUG"):
+            raise
+        cause = f"{type(error).__name__}: {error}"
+        fail(FAILURE, Problem(f"internal failure ({cause}); ADVISOR_DEBUG=1 shows where"))

@@ -1,0 +1,47 @@
+"""`advisor suggest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import advisor
+from advisor.cli import options
+from advisor.cli.options import running
+
+
+def suggest(
+    unit: Annotated[Path, Argument(metavar="UNIT.yaml", help="The unit's capacity and prices.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write each structure's sheet.")] = None,
+    format: options.Format = None,
+    objective: options.Objective = "exposure",
+    max_prb_probability: options.MaxPrb = None,
+    no_search: Annotated[bool, Option("--no-search", help="Standard structures only.")] = False,
+    venue: options.Venue = None,
+    market: options.Market = None,
+    rule: options.Rule = None,
+    engine: options.Engine = "auto",
+    scenarios: options.Scenarios = None,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Build and stress-test order structures; recommend one."""
+    with running(as_json) as run:
+        advice = advisor.suggest(
+            unit,
+            market=market,
+            objective=objective,
+            max_prb_probability=max_prb_probability,
+            search=not no_search,
+            out=out,
+            format=format,
+            venue=venue,
+            rule=rule,
+            engine=engine,
+            scenarios=scenarios,
+            seed=seed,
+            jobs=options.cores(jobs),
+            progress=run.progress,
+        )
+        run.show(advice)

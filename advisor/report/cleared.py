@@ -1,0 +1,63 @@
+"""A cleared auction, and tagged orders, on the terminal."""
+
+from collections.abc import Sequence
+
+from advisor.model.words import count, plain, priced
+from advisor.paradox.cleared import ClearedAuction
+from advisor.paradox.reasons import OrderResult
+from advisor.paradox.tags import Tag
+from advisor.report.terminal import Screen
+
+MOST_ORDERS = 60
+
+
+def summary(orders: Sequence[OrderResult]) -> str:
+    rejected = sum(not order.ratio for order in orders)
+    prbs = sum(order.tag is Tag.PRB for order in orders)
+    return (
+        f"{count(len(orders), 'order')}: {len(orders) - rejected:,} accepted, {rejected:,} "
+        f"rejected, {prbs:,} of them paradoxically"
+    )
+
+
+def delta(value: float) -> str:
+    """Two decimals, or enough to show which side of zero it is on."""
+    return f"{value:+.2f}" if abs(value) >= 0.005 else f"{value:+.1g}" if value else "0.00"
+
+
+def order_cells(order: OrderResult) -> list[str]:
+    share = f"{min(max(order.ratio, 0.01), 0.99) if 0 < order.ratio < 1 else order.ratio:.0%}"
+    return [order.id, share, delta(order.delta_p), order.tag.value, order.reason]
+
+
+def worth_showing(orders: Sequence[OrderResult], most: int) -> Sequence[OrderResult]:
+    """All of a short list; of a long one the tagged orders, furthest from the money first."""
+    if len(orders) <= most:
+        return orders
+    tagged = (order for order in orders if order.tag is not Tag.NO)
+    return sorted(tagged, key=lambda order: -abs(order.delta_p))[:most]
+
+
+def show_orders(screen: Screen, orders: Sequence[OrderResult], most: int = MOST_ORDERS) -> None:
+    screen.heading(summary(orders))
+    if shown := worth_showing(orders, most):
+        screen.table(
+            ["Order", "Taken", "DeltaP", "Tag", "Reason"], map(order_cells, shown), (0, 3, 4)
+        )
+    if len(shown) < len(orders):
+        screen.line(
+            f"Only tagged orders are shown, {most} at most; --json lists every order.", "dim"
+        )
+
+
+def show_cleared(screen: Screen, cleared: ClearedAuction) -> None:
+    venue, grid = cleared.auction.venue, cleared.auction.book.grid
+    screen.heading(
+        f"{venue.name}, {cleared.rule} rule: welfare {cleared.welfare:,.2f} {venue.currency}"
+    )
+    screen.wide_table(
+        [grid.period_name, *(str(t + 1) for t in range(grid.periods))],
+        [["Price", *map(priced, cleared.prices)], ["MW sold", *map(plain, cleared.volumes)]],
+    )
+    show_orders(screen, cleared.orders)
+    screen.notes(cleared.notes)

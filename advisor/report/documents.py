@@ -1,0 +1,127 @@
+"""Results as JSON. These keys are public: add to them, never rename one."""
+
+from dataclasses import asdict
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from advisor.model.sheet import Sheet
+from advisor.paradox.cleared import ClearedAuction
+from advisor.paradox.reasons import OrderResult
+from advisor.rules.finding import SheetReport
+from advisor.rules.validation import Validation
+from advisor.version import __version__
+
+if TYPE_CHECKING:  # these load NumPy, which `validate` does without
+    from advisor.stress.advice import Advice
+    from advisor.stress.profile import MarketProfile
+
+Document = dict[str, Any]
+
+
+def _number(value: Decimal | None) -> float | None:
+    return None if value is None else float(value)
+
+
+def _sheet_report(report: SheetReport) -> Document:
+    findings = [asdict(finding) for finding in report.findings]
+    return {"file": report.file, "valid": report.valid, "findings": findings}
+
+
+def validation_json(validation: Validation) -> Document:
+    document: Document = {"sheets": [_sheet_report(report) for report in validation.sheets]}
+    if mended := validation.fixed:
+        changes = [asdict(change) for change in mended.changes]
+        document["fixed"] = _sheet_report(mended.report) | {"changes": changes}
+    return document
+
+
+def order_json(order: OrderResult) -> Document:
+    return {
+        "id": order.id,
+        "portfolio": order.portfolio,
+        "ratio": order.ratio,
+        "delta_p": order.delta_p,
+        "family_delta_p": order.family_delta_p,
+        "tag": order.tag.value,
+        "reason": order.reason,
+    }
+
+
+def cleared_json(cleared: ClearedAuction) -> Document:
+    return {
+        "venue": cleared.auction.venue.name,
+        "rule": cleared.rule,
+        "engine": cleared.engine,
+        "welfare": cleared.welfare,
+        "prices": [float(price) for price in cleared.prices],
+        "orders": [
+            order_json(order) | {"accepted_mw": [float(mw) for mw in cleared.accepted_mw(i)]}
+            for i, order in enumerate(cleared.orders)
+        ],
+        "notes": list(cleared.notes),
+    }
+
+
+def _orders(sheet: Sheet) -> list[Document]:
+    return [
+        {
+            "id": row.id,
+            "code": row.code,
+            "link": row.link or None,
+            "price": _number(row.price),
+            "mar": _number(row.mar),
+            "volumes": [float(row.volumes.get(t, 0)) for t in range(sheet.periods)],
+        }
+        for row in sheet.rows
+    ]
+
+
+def advice_json(advice: "Advice") -> Document:
+    from advisor.report.wording import why
+
+    return {
+        "version": __version__,
+        "venue": advice.venue.name,
+        "rule": advice.rule,
+        "market": advice.market.name,
+        "scenarios": advice.scenarios,
+        "seed": advice.seed,
+        "objective": advice.goal.objective,
+        "max_prb_probability": advice.goal.max_prb_probability,
+        "recommended": advice.recommended,
+        "why": why(advice),
+        "best_earner": advice.best_earner,
+        "close_with": list(advice.close_with),
+        "priced_out": advice.priced_out,
+        "cross_check": asdict(advice.cross_check) if advice.cross_check else None,
+        "shapes_tried": advice.shapes_tried,
+        "structures": [
+            {
+                "name": s.name,
+                "description": s.description,
+                "orders": _orders(s.sheet),
+                "metrics": {name: asdict(value) for name, value in s.metrics.items()},
+                "differences": {name: asdict(value) for name, value in s.differences.items()},
+                "missed_mwh_by_period": list(s.missed_by_period),
+                "on_frontier": s.on_frontier,
+            }
+            for s in advice.structures
+        ],
+        "left_out": [asdict(item) for item in advice.left_out],
+        "notes": list(advice.notes),
+        "written": list(advice.written),
+    }
+
+
+def profile_json(profile: "MarketProfile") -> Document:
+    return {
+        "market": profile.market.name,
+        "venue": profile.venue.name,
+        "rule": profile.rule,
+        "scenarios": profile.scenarios,
+        "seed": profile.seed,
+        "prices": {name: list(row) for name, row in asdict(profile.prices).items()},
+        "prb_share_of_rejected": profile.prb_share_of_rejected,
+        "rejected_a_day": profile.rejected_a_day,
+        "written": list(profile.written),
+    }

@@ -1,0 +1,28 @@
+"""A simulated market on the terminal."""
+
+from advisor.report.terminal import Screen
+from advisor.report.wording import market_facts, percent
+from advisor.stress.profile import MarketProfile
+
+
+def show_profile(screen: Screen, profile: MarketProfile) -> None:
+    venue, prices = profile.venue, profile.prices
+    screen.heading(f"Market {profile.market.name}, on {venue.name}")
+    screen.bullets(market_facts(profile.market, venue.currency))
+    screen.heading(
+        f"Clearing prices in {venue.currency}: {profile.scenarios:,} simulated days, "
+        f"{profile.rule} rule, seed {profile.seed}"
+    )
+    rows = {"10th percentile": prices.p10, "Median": prices.median, "90th percentile": prices.p90}
+    screen.wide_table(
+        [venue.calendar.period_name, *(str(t + 1) for t in range(len(prices.median)))],
+        [[name, *(f"{price:.2f}" for price in row)] for name, row in rows.items()],
+    )
+    screen.line()
+    screen.line(
+        f"{profile.rejected_a_day:.1f} orders a day are rejected, and "
+        f"{percent(profile.prb_share_of_rejected)} of those are PRBs."
+    )
+    if profile.written:
+        screen.heading("One day of it, for advisor clear")
+        screen.bullets(profile.written)

@@ -1,0 +1,160 @@
+"""The advice in sentences, shared by the terminal, the JSON and the page."""
+
+from decimal import Decimal
+
+from advisor.model.market import Market
+from advisor.model.words import count, listed, plain
+from advisor.stress.advice import Advice, Check
+from advisor.stress.metrics import Estimate
+
+
+def money(amount: float, currency: str) -> str:
+    return f"{amount:,.{0 if abs(amount) >= 1000 else 2}f} {currency}"
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}" if 0 < share < 0.1 or 0.99 < share < 1 else f"{share:.0%}"
+
+
+def interval(estimate: Estimate, metric: str, signed: bool = False) -> str:
+    """A mean and its interval, with no more decimals than the interval supports."""
+    if metric == "prb_probability":
+        return f"{estimate.mean:.1%} ({estimate.low:.1%}-{estimate.high:.1%})".replace("%-", "-")
+    half = estimate.high - estimate.mean
+    decimals = 0 if half >= 10 else 1 if half >= 1 else 2
+    return f"{estimate.mean:{'+z' if signed else 'z'},.{decimals}f} ±{half:,.{decimals}f}"
+
+
+def _gap(estimate: Estimate, currency: str) -> str:
+    return f"{money(abs(estimate.mean), currency)} (±{estimate.high - estimate.mean:,.2f})"
+
+
+def _better_by(advice: Advice, difference: Estimate) -> str:
+    gap = _gap(difference, advice.venue.currency)
+    if advice.goal.metrics[0] == "profit":
+        return f"earns {gap} a day {'more' if difference.mean > 0 else 'less'}"
+    return f"misses {gap} a day {'less' if difference.mean < 0 else 'more'}"
+
+
+def why(advice: Advice) -> list[str]:
+    if advice.priced_out:
+        return [_priced_out(advice)]
+    lines = [_merit(advice), *_baseline(advice), *_risk_limit(advice)]
+    metric = advice.goal.metrics[0]
+    if advice.close_with:
+        simple = "a standard structure or fewer orders" if advice.shapes_tried else "fewer orders"
+        then = "profit" if metric == "missed_value" else "less missed value"
+        lines.append(
+            f"It was close: {listed(advice.close_with)} cannot be told apart from it on "
+            f"{metric.replace('_', ' ')}. Close calls go to {then}, then to {simple}."
+        )
+    if advice.beaten_by:
+        gap = _better_by(advice, advice.structure(advice.beaten_by).differences[metric])
+        lines.append(f"It was chosen on other days than these; on these, {advice.beaten_by} {gap}.")
+    if len(advice.structures) > 1:
+        lines.append(_best_earner(advice))
+    if check := advice.cross_check:
+        lines.append(
+            f"Under the {check.name} rule ({check.scenarios:,} days) {verdict(advice, check)}."
+        )
+    return lines
+
+
+def _priced_out(advice: Advice) -> str:
+    offered = [t for t, mw in enumerate(advice.asset.capacity) if mw]
+    asked = _range([float(advice.asset.price[t]) for t in offered])
+    cleared = _range([advice.mean_prices[t] for t in offered])
+    return (
+        f"The unit is priced out of this market: it asks {asked} {advice.venue.currency}, and its "
+        f"periods clear at {cleared} on average. It sells next to nothing in any structure, so "
+        "its low PRB risk is no merit. Check the price and the market assumed."
+    )
+
+
+def _range(values: list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{value:,.2f}" for value in (min(values), max(values))))
+
+
+def _merit(advice: Advice) -> str:
+    metrics, currency = advice.structure(advice.recommended).metrics, advice.venue.currency
+    aim = "the most profit" if advice.goal.metrics[0] == "profit" else "the least missed value"
+    opening = f"Chosen for {aim}" if len(advice.structures) > 1 else "The only structure here"
+    return (
+        f"{opening}: it misses {money(metrics['missed_value'].mean, currency)} a day, earns "
+        f"{money(metrics['profit'].mean, currency)}, and has a PRB on "
+        f"{percent(metrics['prb_probability'].mean)} of days."
+    )
+
+
+def _baseline(advice: Advice) -> list[str]:
+    first, currency = advice.structures[0], advice.venue.currency
+    if first.name == advice.recommended:
+        return []
+    missed, profit, risk = (
+        first.metrics[m].mean for m in ("missed_value", "profit", "prb_probability")
+    )
+    return [
+        f"By comparison, {first.name} misses {money(missed, currency)}, earns "
+        f"{money(profit, currency)}, and has a PRB on {percent(risk)} of days."
+    ]
+
+
+def _risk_limit(advice: Advice) -> list[str]:
+    if (limit := advice.goal.max_prb_probability) is None:
+        return []
+    within = [s.name for s in advice.structures if s.metrics["prb_probability"].mean <= limit]
+    wanted = f"a PRB chance of {limit * 100:g}%"
+    if advice.recommended in within:
+        margin = "; the search leaves a margin for sampling error" if advice.shapes_tried else ""
+        return [f"It is within your limit, {wanted}{margin}."]
+    if within:
+        return [f"On these days it is over your limit, {wanted}. Within it: {listed(within)}."]
+    return [f"No structure is within your limit, {wanted}; this is the least risky one found."]
+
+
+def _best_earner(advice: Advice) -> str:
+    if advice.best_earner == advice.recommended:
+        return "It is also the best earner, so choosing it costs nothing."
+    differences, currency = advice.structure(advice.best_earner).differences, advice.venue.currency
+    noise = ", which is within the noise" if differences["profit"].could_be_zero else ""
+    return (
+        f"The best earner is {advice.best_earner}: choosing {advice.recommended} instead costs "
+        f"{_gap(differences['profit'], currency)} a day{noise}."
+    )
+
+
+def verdict(advice: Advice, check: Check) -> str:
+    if check.holds:
+        return "the advice holds"
+    limit = advice.goal.max_prb_probability
+    if limit is not None and check.prb_probability > limit:
+        risk = f"its PRB chance is {percent(check.prb_probability)}"
+        return f"the advice does not hold: {risk}, and {check.best} would be chosen"
+    return f"the advice does not hold: {check.best} {_better_by(advice, check.difference)}"
+
+
+def _figures(figure: tuple[Decimal, ...] | Decimal) -> str:
+    values = figure if isinstance(figure, tuple) else (figure,)
+    return " to ".join(dict.fromkeys(plain(value) for value in (min(values), max(values))))
+
+
+def market_facts(market: Market, currency: str) -> list[str]:
+    rivals = market.rivals
+    steps = [
+        f"{_figures(step.mw)} MW at up to {_figures(step.price)} {currency}"
+        for step in market.demand
+    ]
+    total = sum(rivals.structures.values())
+    mix = [f"{share / total:.0%} {shape}" for shape, share in rivals.structures.items() if share]
+    return [
+        *([market.description] if market.description else []),
+        f"Demand: {', then '.join(steps)}.",
+        f"{count(rivals.count, 'rival')} of {_figures(rivals.sizes_mw)} MW: {listed(mix)}.",
+    ]
+
+
+def run_facts(advice: Advice) -> str:
+    facts = f"{advice.scenarios:,} simulated days, {advice.rule} rule, seed {advice.seed}."
+    if advice.shapes_tried:
+        facts += f" The search tried {advice.shapes_tried:,} shapes, on other days than these."
+    return facts

@@ -1,0 +1,25 @@
+import doctest
+from datetime import UTC, date, datetime
+from importlib import import_module
+
+import pytest
+
+from tests.helpers import GB
+
+
+@pytest.mark.parametrize(
+    ("day", "first"),
+    [(date(2020, 3, 28), 240), (date(2020, 3, 29), 180), (date(2020, 10, 25), 300)],
+)
+def test_efa_1_takes_the_clock_change(day, first):
+    assert GB.grid(day).minutes == (first, 240, 240, 240, 240, 240)
+
+
+def test_efa_1_starts_at_eleven_on_the_evening_before():
+    assert GB.calendar.bounds(date(2020, 4, 4), 240)[0] == datetime(2020, 4, 3, 22, tzinfo=UTC)
+
+
+@pytest.mark.parametrize("module", ["model.words", "files.layout", "clearing.projection"])
+def test_docstring_examples(module):
+    failed, tried = doctest.testmod(import_module(f"advisor.{module}"))
+    assert tried and not failed

@@ -1,0 +1,44 @@
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+
+from tests.helpers import EXAMPLES, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh")], ids=lambda p: p.name)
+def test_the_commands_shown_work(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
+        program, *args = shlex.split(line, comments=True)
+        ran = run(*args)
+        assert (program, ran.status) == ("advisor", 0), f"{line}\n{ran.err}"
+
+
+def test_the_python_example_works(capsys):
+    exec(blocks(ROOT / "docs" / "scripting.md", "python")[0], {})
+    assert "missed value" in capsys.readouterr().out
+
+
+def test_the_rule_reference_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "build_rules.py"))["page"]
+    assert page() == (ROOT / "docs" / "rules.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
