@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advisor.engine import kernel
-from advisor.engine.jit import cache_folder, on_compile
+from advisor.engine.jit import cache_folder, entry, on_compile
 from advisor.engine.packing import pack_book, pack_days
 from advisor.engine.workspace import TAKEN, WEIGHT, allocate
 from advisor.model.auction import Auction
@@ -28,7 +28,7 @@ from advisor.model.packed import (
 from advisor.model.venue import Rule, Venue
 
 MOST_TABLE_CELLS = 12_000_000
-MOST_VALUE = 2.0**60
+MOST_VALUE = 2**60
 
 
 class Cleared(NamedTuple):
@@ -42,29 +42,46 @@ def no_candidate(grid: Grid) -> PackedBooks:
     return PackedBooks.joined([np.zeros((0, VOLUME + grid.slots), np.int64)])
 
 
+@entry
+def _extents(rows: Ints, starts: Ints, steps: Ints, weights: Ints) -> tuple[int, ...]:
+    """The most orders in a book, and the largest rank, price, order, slot's demand and day's."""
+    orders = rank = dearest = largest = demand = bought = 0
+    for n in range(len(starts) - 1):
+        orders = max(orders, starts[n + 1] - starts[n])
+    for i in range(len(rows)):
+        energy = 0
+        for t in range(len(weights)):
+            energy += rows[i, VOLUME + t] * weights[t] * rows[i, LOTS]
+        rank, largest = max(rank, rows[i, RANK]), max(largest, energy)
+        dearest = max(dearest, abs(rows[i, PRICE]))
+    for day in range(len(steps)):
+        energy = 0
+        for t in range(len(weights)):
+            wanted = 0
+            for k in range(steps.shape[2]):
+                wanted += steps[day, t, k, STEP_VOLUME]
+                dearest = max(dearest, abs(steps[day, t, k, STEP_PRICE]))
+            demand, energy = max(demand, wanted), energy + wanted * weights[t]
+        bought = max(bought, energy)
+    return orders, rank, dearest, largest, demand, bought
+
+
 def clear_packed(
     days: PackedDays, candidates: PackedBooks, venue: Venue, grid: Grid, rule: Rule
 ) -> Cleared | None:
     """None if the tables would be too large, or the sums could overflow."""
     weights = np.array(grid.weights, np.int64)
-    demand = days.steps[..., STEP_VOLUME].sum(axis=2)
-    orders = int(np.diff(days.books.starts).max() + np.diff(candidates.starts).max())
-    ranks = int(max(days.books.rows[:, RANK].max(initial=0), days.unit_ranks.max())) + 1
-    bought = int((demand @ weights).max())
-    scale = ranks * bought + 1
-    rows = (days.books.rows, candidates.rows)
-    dearest = max(
-        np.abs(p).max(initial=1)
-        for p in (*(r[:, PRICE] for r in rows), days.steps[..., STEP_PRICE])
-    )
-    largest = max(float((r[:, VOLUME:] @ weights * r[:, LOTS]).max(initial=0)) for r in rows)
-    welfare = rule == "welfare"
-    cells = (int(demand.max()) + 1) * (grid.slots + welfare * orders)
+    theirs = _extents(*days.books, days.steps, weights)
+    ours = _extents(*candidates, days.steps[:0], weights)
+    _, rank, dearest, largest, demand, bought = map(max, theirs, ours)
+    orders, ranks = theirs[0] + ours[0], max(rank, *days.unit_ranks.tolist()) + 1
+    welfare, scale = rule == "welfare", ranks * bought + 1
+    cells = (demand + 1) * (grid.slots + welfare * orders)
     # Shadow prices can stray to a few times the dearest price.
-    value = 16.0 * float(dearest) * (bought + largest * orders) * (scale if welfare else 1)
+    value = 16 * max(dearest, 1) * (bought + largest * orders) * (scale if welfare else 1)
     if cells > MOST_TABLE_CELLS or value > MOST_VALUE:
         return None
-    market, search, pricing = allocate(orders, grid.slots, int(demand.max()), welfare)
+    market, search, pricing = allocate(orders, grid.slots, demand, welfare)
     market.slots[WEIGHT] = weights
     floor, ceiling = grid.price_ticks(venue.min_price), grid.price_ticks(venue.max_price)
     settings = np.array([welfare, scale, ranks, floor, ceiling, venue.clearing.by_basket], np.int64)
