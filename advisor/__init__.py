@@ -12,6 +12,7 @@ from advisor.version import __version__
 _HOMES = {
     "clear": "api.clear",
     "compare": "api.compare",
+    "explain": "api.explain",
     "init": "api.init",
     "profile_market": "api.market",
     "suggest": "api.suggest",
@@ -24,6 +25,7 @@ _HOMES = {
     "Market": "model.market",
     "Unit": "model.unit",
     "ClearedAuction": "paradox.cleared",
+    "Explanation": "paradox.explanation",
     "to_json": "report.results",
     "RuleError": "rules.finding",
     "Validation": "rules.validation",
@@ -35,6 +37,7 @@ __all__ = [
     "Advice",
     "AdvisorError",
     "ClearedAuction",
+    "Explanation",
     "InputError",
     "InputWarning",
     "Market",
@@ -47,6 +50,7 @@ __all__ = [
     "__version__",
     "clear",
     "compare",
+    "explain",
     "init",
     "profile_market",
     "suggest",
@@ -57,6 +61,7 @@ __all__ = [
 if TYPE_CHECKING:
     from advisor.api.clear import clear
     from advisor.api.compare import compare
+    from advisor.api.explain import explain
     from advisor.api.init import init
     from advisor.api.market import profile_market
     from advisor.api.suggest import suggest
@@ -66,6 +71,7 @@ if TYPE_CHECKING:
     from advisor.model.market import Market
     from advisor.model.unit import Unit
     from advisor.paradox.cleared import ClearedAuction
+    from advisor.paradox.explanation import Explanation
     from advisor.report.results import to_json
     from advisor.rules.finding import RuleError
     from advisor.rules.validation import Validation

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from advisor.cli import clear, compare, init, market, suggest, validate
+from advisor.cli import clear, compare, explain, init, market, suggest, validate
 from advisor.version import __version__
 
 app = Typer(
@@ -38,6 +38,7 @@ for command in (
     validate.validate,
     compare.compare,
     clear.clear,
+    explain.explain,
     market.market,
     init.init,
 ):

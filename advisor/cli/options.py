@@ -2,6 +2,7 @@
 
 import os
 from contextlib import AbstractContextManager
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -41,6 +42,17 @@ Worksheet = Annotated[
 ]
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The code page of a table that is not UTF-8.")
+]
+BuyCurves = Annotated[
+    Path | None, Option(metavar="LINEAR", help="NESO's buy curves for the same auctions.")
+]
+_DATES = ["%Y-%m-%d", "%d/%m/%Y"]
+Start = Annotated[
+    datetime | None,
+    Option("--from", metavar="DATE", formats=_DATES, help="The first delivery day."),
+]
+End = Annotated[
+    datetime | None, Option("--to", metavar="DATE", formats=_DATES, help="The last delivery day.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 

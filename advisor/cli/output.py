@@ -7,12 +7,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from time import monotonic
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from typer import Exit
 
+from advisor.cli.meter import Meter
 from advisor.model.errors import InputError, InputWarning, Problem, SolverError
 from advisor.report.results import show, to_json
 from advisor.report.terminal import Screen, safe
@@ -23,46 +22,12 @@ if TYPE_CHECKING:
     from advisor.report.results import Result
 
 BROKEN_RULE, BAD_INPUT, FAILURE, INTERRUPTED = 1, 2, 3, 130
-QUIET_SECONDS = 1.0
 
 
 def print_json(document: dict[str, Any]) -> None:
     # Indenting is done in Python, which is too slow for a very long list of orders.
     long = len(document.get("orders", ())) > 10_000
     print(json.dumps(document, indent=None if long else 2, allow_nan=False))
-
-
-class Meter:
-    """A progress bar on standard error, once a run has proved long."""
-
-    def __init__(self, screen: Screen) -> None:
-        self.screen, self.started = screen, monotonic()
-        columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
-        # Pyomo swallows what other threads print during a solve, so nothing draws by itself.
-        self.bar = Progress(
-            *columns,
-            TimeRemainingColumn(),
-            console=screen.console,
-            auto_refresh=False,
-            transient=True,
-            redirect_stdout=False,
-            redirect_stderr=False,
-        )
-        self.task, self.stage, self.drawn = self.bar.add_task(""), "", self.started + QUIET_SECONDS
-
-    def __call__(self, stage: str, done: int, total: int) -> None:
-        if not total:
-            self.screen.line(stage, "dim")
-        elif self.screen.console.is_terminal and monotonic() > self.drawn + 0.1:
-            if stage != self.stage:
-                self.bar.reset(self.task, description=stage, total=total)
-            self.stage, self.drawn = stage, monotonic()
-            self.bar.start()
-            self.bar.update(self.task, completed=done, refresh=True)
-
-    def stop(self) -> None:
-        if self.bar.live.is_started:
-            self.bar.stop()
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,10 @@ from advisor.model.schema import LARGEST, MOST_DECIMALS
 
 BLANKS = frozenset(("", "na", "n/a", "null", "none", "-", "\u2013", "\u2014"))
 
-_MINUS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-"))
+# Typographic dashes, and the full-width digits and marks of East Asian keyboards.
+_TYPED = dict.fromkeys((0x2212, *range(0x2010, 0x2015)), 0x2D) | {
+    code + 0xFEE0: code for code in range(0x2B, 0x3A)
+}
 _UNITS = re.compile(r"[£€]|GBP|EUR|/?\s*MW(/?h|/hr)?", re.IGNORECASE)
 _PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -36,7 +39,7 @@ def clean(cell: str) -> str:
     text = cell.strip().strip("\u200b\ufeff")
     if text[:1] == "'" and text.lstrip("'")[:1] in tuple("=+-@"):
         return text[1:]
-    if text[:2] == '="' and text[-1] == '"' and '"' not in text[2:-1]:
+    if text[:2] == '="' and re.fullmatch(r'[\w .,-]+"', text[2:]):
         return text[2:-1]
     return text
 
@@ -48,7 +51,7 @@ def guarded(text: str) -> str:
 
 def identifier(cell: str) -> str | None:
     """An id, less what a spreadsheet added to it. None if its digits were rounded away."""
-    text = clean(cell)
+    text = cell if cell.isdigit() else clean(cell)
     if text.isdigit():
         return None if isinstance(cell, Stored) and text == "1" + "0" * 14 else text
     if match := _SCIENTIFIC.fullmatch(text):
@@ -58,7 +61,7 @@ def identifier(cell: str) -> str | None:
 
 
 def _unsigned(cell: str) -> tuple[str, bool]:
-    text = _UNITS.sub("", clean(cell).translate(_MINUS)).strip().removeprefix("'")
+    text = _UNITS.sub("", clean(cell).translate(_TYPED)).strip().removeprefix("'")
     if text[:1] == "(" and text[-1:] == ")":
         return text[1:-1].strip(), True
     if text[-1:] == "-":

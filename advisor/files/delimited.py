@@ -3,13 +3,14 @@
 import csv
 import re
 from collections.abc import Iterator
+from io import StringIO
 from itertools import chain
 
+from advisor.files.limits import MB
 from advisor.files.text import refuse
 
 DELIMITERS = ",;\t|"
 
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _SEP = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r|\n)', re.IGNORECASE)
 _END = "\x00"
 
@@ -22,7 +23,7 @@ def delimiters(text: str) -> str:
 
 def records(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     """One list of cells for each row that a spreadsheet would show, blank ones included."""
-    lines = chain((match[0] for match in _LINE.finditer(text)), [_END])
+    lines = chain(chain.from_iterable(_pieces(text)), [_END])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:
@@ -36,6 +37,15 @@ def records(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
             yield cells
     except csv.Error as error:
         raise refuse(f"cannot be read as a table: {error}", file, line + 1) from None
+
+
+def _pieces(text: str) -> Iterator[StringIO]:
+    """Whole lines, a megabyte at a time: one StringIO would hold four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + MB) + 1 or len(text)
+        yield StringIO(text[start:end], newline="")
+        start = end
 
 
 def _swallows(cell: str, delimiter: str) -> bool:

@@ -29,7 +29,7 @@ def squash(header: str) -> str:
     return "".join(filter(str.isalnum, _bare(header)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
     """A kind of table. Each field lists its usual header first, then others that mean the same.
 
@@ -42,6 +42,7 @@ class Layout:
     required: tuple[str, ...]
     numbered: bool = False
     unlike: tuple[str, ...] = ()
+    warn_of_near_misses: bool = True
 
     @cached_property
     def aliases(self) -> dict[str, str]:

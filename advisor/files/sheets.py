@@ -1,5 +1,7 @@
 """Read an order sheet or book."""
 
+import re
+
 from advisor.files import limits
 from advisor.files.cells import Lost, clean
 from advisor.files.layout import Layout
@@ -25,6 +27,9 @@ SHEET = Layout(
     numbered=True,
 )
 
+_SALE = re.compile(r"[-\u2212]\d[\d.,]*")
+_TOTAL = re.compile(r"total|sum|net|avg|average|mean|delta|profit|check|m(in|ax)\b", re.IGNORECASE)
+
 
 def read_sheet(source: Source) -> Sheet:
     with open_table(source, SHEET) as table:
@@ -34,10 +39,15 @@ def read_sheet(source: Source) -> Sheet:
 def sheet_from(table: Table) -> Sheet:
     periods = _period_columns(table)
     extra = table.extra_headers
+    beside = [n for n in _beside(table, periods) if not _TOTAL.search(extra.get(n, ""))]
     rows: list[Row] = []
     for cells in table:
         if len(rows) == limits.SHEET_ROWS:
             raise refuse(f"a sheet is limited to {limits.SHEET_ROWS:,} orders", table.file)
+        for n in [n for n in beside if _SALE.fullmatch(cells[n].strip())]:
+            cause = f"column {n + 1} ('{table.headers[n]}') holds {cells[n].strip()}"
+            table.problem(f"{cause} but names no period; name one, or move the column away")
+            beside.remove(n)
         volumes = {period: table.number(cells, period) for period in periods}
         rows.append(
             Row(
@@ -57,6 +67,13 @@ def sheet_from(table: Table) -> Sheet:
         raise refuse("the sheet has a header but no orders", table.file)
     headers = {key: table.headers[n] for key, n in table.columns.items()}
     return Sheet(table.file, periods[-1] + 1, tuple(rows), headers, tuple(extra.values()))
+
+
+def _beside(table: Table, periods: list[int]) -> list[int]:
+    """Unknown columns next to the periods: a mistyped header there would lose volume."""
+    sides = {table.columns[periods[-1]] + 1, *[table.columns[periods[0]] - 1] * bool(periods[0])}
+    last = max(n for n, header in enumerate(table.headers) if header)
+    return [n for n in sides - set(table.columns.values()) if 0 <= n <= last]
 
 
 def _period_columns(table: Table) -> list[int]:

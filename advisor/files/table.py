@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from decimal import Decimal
 from difflib import get_close_matches
 from itertools import chain, islice
-from typing import TypeVar
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeVar
 
 from advisor.files import limits
 from advisor.files.cells import BLANKS, CellError, Numbers, clean, identifier
@@ -23,6 +24,15 @@ T = TypeVar("T")
 
 _OTHER_UNIT = re.compile(r"(?<![a-z])([kg]wh?|pence|p/\w+)(?![a-z])", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(total|sum)s?\b.{0,12}", re.IGNORECASE)
+
+
+class Field(NamedTuple):
+    """How to read a column, and the value to give if the table lacks it."""
+
+    key: Key
+    parse: Callable[[str], object]
+    needed: bool = False
+    absent: object = None
 
 
 class Table:
@@ -58,7 +68,7 @@ class Table:
                 raise refuse(cause, self.file, self.line)
             self.columns[key] = n
         unused = {a: key for a, key in self.layout.aliases.items() if key not in self.columns}
-        for header in self.extra_headers.values():
+        for header in self.extra_headers.values() if self.layout.warn_of_near_misses else ():
             if close := get_close_matches(squash(header), unused, n=1, cutoff=0.8):
                 meant = self.layout.fields[unused[close[0]]][0]
                 notice(
@@ -102,7 +112,7 @@ class Table:
         if not filled or not self.layout.missing(cells):
             return True
         required = [cells[self.columns[field]].strip() for field in self.layout.required]
-        note = len(filled) == 1 and re.search(r"[^\W\d]{2}.* |^-{3}|^END$", filled[0], re.I)
+        note = len(filled) == 1 and re.search(r"[^\W\d]{2}.* |^[-`=_]{3}|^END$", filled[0], re.I)
         comment = filled[0].startswith("#") and not all(required)
         coded = "code" in self.columns and cells[self.columns["code"]].strip()
         if note or comment or (_TOTAL.fullmatch(filled[0]) and not coded):
@@ -129,6 +139,29 @@ class Table:
             self.problem("the cell is empty", key)
         return value
 
+    def columns_of(self, *fields: Field) -> Callable[[list[str]], tuple[Any, ...]]:
+        """`cell` for several columns of a long file: each distinct set of texts is parsed once."""
+        present = [self.columns[field.key] for field in fields if field.key in self.columns]
+        texts_of = itemgetter(*present or [0])
+        seen: dict[object, tuple[object, ...]] = {}
+
+        def read(cells: list[str]) -> tuple[object, ...]:
+            if (values := seen.get(texts := texts_of(cells))) is None:
+                problems = len(self.problems)
+                values = tuple(
+                    self.cell(cells, key, parse, needed) if key in self.columns else absent
+                    for key, parse, needed, absent in fields
+                )
+                if problems == len(self.problems):
+                    seen[texts] = values
+            return values
+
+        return read
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
     def text(self, cells: list[str], key: Key) -> str:
         return self.cell(cells, key, clean) or ""
 
@@ -140,7 +173,7 @@ class Table:
 
     def period(self, cells: list[str], key: Key = "period") -> int | None:
         """A period such as `3` or `EFA 3`, counted from 0."""
-        return self.cell(cells, key, _period, needed=True)
+        return self.cell(cells, key, period_number, needed=True)
 
     def id(self, cells: list[str], key: Key) -> str:
         return self.cell(cells, key, _whole_id) or ""
@@ -150,7 +183,7 @@ class Table:
         return "" if link.lower() in BLANKS or link.lower() == "nan" else link
 
 
-def _period(cell: str) -> int | None:
+def period_number(cell: str) -> int | None:
     if not (text := clean(cell)):
         return None
     key = int(text) - 1 if text.isdecimal() and len(text) < 4 else _NUMBERED.key(text)
@@ -176,5 +209,4 @@ def open_table(source: Source, *layouts: Layout) -> Iterator[Table]:
     """Read a file as the first layout that its header fits. Problems are raised at the end."""
     table = Table(os.fspath(source), find_table(source, layouts))
     yield table
-    if table.problems:
-        raise InputError(*table.problems)
+    table.raise_problems()

@@ -74,13 +74,19 @@ def _unmarked_utf16(start: bytes) -> str | None:
 def _legacy(data: bytes, file: str) -> str:
     # A code page cannot be told from a few names, so the assumption is stated, not detected.
     text = data.decode("cp1252", errors="replace")
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    if len(re.findall("[\x80-\ud7ff]", mixed)) >= len(re.findall("[\udc80-\udcff]", mixed)):
+        # Mostly UTF-8, with a few bytes pasted in from elsewhere.
+        text = mixed.translate(
+            {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+        )
     doubtful = re.search(r"[^\x00-\x7f£€\xa0\u2013]", text)
     if doubtful and "\x00" not in text:
         start = doubtful.start()
         around = re.split(r"[,;\t\r\n]", text[max(0, start - 15) : start])[-1]
         around += re.split(r"[,;\t\r\n]", text[start : start + 15])[0]
         notice(
-            f"not UTF-8, so read as Windows-1252, which gives '{around.strip()}'. "
+            f"bytes that are not UTF-8 are read as Windows-1252, which gives '{around.strip()}'. "
             "If that is wrong, save the file as UTF-8 or, for a table, give --encoding",
             file,
             text.count("\n", 0, start) + 1,

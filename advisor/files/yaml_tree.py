@@ -20,7 +20,9 @@ _DECIMAL_COMMAS = re.compile(r"\[\s*-?\d+(,\d+)?(,\s+-?\d+(,\d+)?)+\s*\]")
 
 def parse_yaml(text: str, file: str) -> tuple[Any, dict[KeyPath, int]]:
     # YAML forbids tabs as indentation, but editors insert them, and word processors hard spaces.
-    text = re.sub(r"(?m)^[ \t\xa0]+", lambda match: match[0].expandtabs(4), text)
+    # A tab is taken to be as wide as the file's smallest indent of spaces.
+    indent = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=4)
+    text = re.sub(r"(?m)^[ \t\xa0]+", lambda match: match[0].expandtabs(indent), text)
     text = re.sub(r"\t|\xa0", " ", text)
     try:
         _check_depth(yaml.parse(text, yaml.SafeLoader), file)

@@ -51,4 +51,5 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     by_lower = {choice.lower(): choice for choice in choices}
     if close := get_close_matches(word.lower(), by_lower, n=1):
         return f"Did you mean '{by_lower[close[0]]}'?"
-    return f"Choose from: {', '.join(by_lower.values())}."
+    names = list(by_lower.values())
+    return f"Choose from: {', '.join(names[:30])}{', ...' * (len(names) > 30)}."

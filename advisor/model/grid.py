@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil, floor, gcd, lcm
 
 from advisor.model.words import listed, plain, priced, spans
@@ -13,7 +13,8 @@ Exact = int | Fraction
 
 
 def _common_tick(tick: Decimal, values: Iterable[Decimal]) -> Decimal:
-    steps = lcm(*((Fraction(value) / Fraction(tick)).denominator for value in set(values)))
+    between = (value for value in set(values) if value % tick)
+    steps = lcm(*((Fraction(value) / Fraction(tick)).denominator for value in between))
     return tick / steps
 
 
@@ -21,6 +22,11 @@ def _decimal(ticks: Exact, tick: Decimal) -> Decimal:
     if ticks.denominator == 1:
         return ticks.numerator * tick
     return round(ticks.numerator * tick / ticks.denominator, 6)
+
+
+@lru_cache(maxsize=1 << 14)
+def _say_price(ticks: Exact, tick: Decimal) -> str:
+    return priced(_decimal(ticks, tick))
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,7 @@ class Grid:
         )
 
     def say_price(self, ticks: Exact) -> str:
-        return priced(self.price(ticks))
+        return _say_price(ticks, self.price_tick)
 
     def say_mw(self, ticks: Exact) -> str:
         return f"{plain(abs(self.mw(ticks)))} MW"

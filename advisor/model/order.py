@@ -89,13 +89,19 @@ class Book:
 
     def energy(self, i: int) -> int:
         """An order's unsigned volume over time, in units of `Grid.mwh_unit`."""
-        weights = self.grid.weights
-        return sum(abs(mw) * weights[slot] for slot, mw in self.orders[i].volumes)
+        weights, total = self.grid.weights, 0
+        # Plain loops here and below: a year's published file calls them millions of times.
+        for slot, mw in self.orders[i].volumes:
+            total += abs(mw) * weights[slot]
+        return total
 
     def surplus(self, i: int, prices: Sequence[Exact]) -> Exact:
         """What an order gains if accepted in full, in units of `Grid.money_unit`."""
         order, weights = self.orders[i], self.grid.weights
-        return sum(mw * weights[slot] * (order.price - prices[slot]) for slot, mw in order.volumes)
+        total: Exact = 0
+        for slot, mw in order.volumes:
+            total += mw * weights[slot] * (order.price - prices[slot])
+        return total
 
     def supply(self, ratios: Sequence[Exact]) -> list[Exact]:
         """Accepted sales less accepted purchases in each slot."""

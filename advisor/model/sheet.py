@@ -81,24 +81,31 @@ class Sheet:
         return grid.refined(prices, (mw for row in self.rows for mw in row.volumes.values()))
 
 
-def _min_ratio(row: Row, venue: Venue) -> Fraction | int:
-    if row.code == "C02" and venue.clearing.children_curtailable:
+def min_ratio(code: str, mar: Decimal | None, venue: Venue) -> Fraction | int:
+    if code == "C02" and venue.clearing.children_curtailable:
         return 0
-    return 1 if row.mar is None or row.mar == 1 else Fraction(row.mar)
+    return 1 if mar is None or mar == 1 else Fraction(mar)
+
+
+def links(code: str, link: str, portfolio: str) -> tuple[str | None, tuple[str, ...], str | None]:
+    """The parent, exclusive groups and loop that a block code and its parameter stand for."""
+    if not link:
+        return None, (), None
+    # Two portfolios may each have a group 1.
+    own = f"{portfolio}/{link}" if portfolio else link
+    return link if code == "C02" else None, (own,) * (code == "C04"), own if code == "C88" else None
 
 
 def to_book(sheet: Sheet, venue: Venue, grid: Grid) -> Book:
     """Read block codes as links of the order model. The grid must hold the figures exactly."""
     orders = (
         Order(
-            id=row.id,
-            price=grid.price_ticks(row.price or Decimal(0)),
-            volumes=tuple((t, grid.volume_ticks(mw)) for t, mw in sorted(row.volumes.items())),
-            min_ratio=_min_ratio(row, venue),
-            parent=row.parent,
-            groups=(f"{row.portfolio}/{row.link}",) if row.code == "C04" and row.link else (),
-            loop=f"{row.portfolio}/{row.link}" if row.code == "C88" and row.link else None,
-            portfolio=row.portfolio,
+            row.id,
+            grid.price_ticks(row.price or Decimal(0)),
+            tuple((t, grid.volume_ticks(mw)) for t, mw in sorted(row.volumes.items())),
+            min_ratio(row.code, row.mar, venue),
+            *links(row.code, row.link, row.portfolio),
+            row.portfolio,
         )
         for row in sheet.rows
     )

@@ -9,7 +9,8 @@ from advisor.paradox.shortfall import Queue, why_paradoxical
 from advisor.paradox.tags import Cause, Judge, Tag, Verdict
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen, which would triple the cost of making a million of them.
+@dataclass(slots=True)
 class OrderResult:
     """`family_delta_p` is that of an order with its accepted descendants, where it has any."""
 
@@ -42,13 +43,13 @@ def describe(judge: Judge, i: int, paradox: Callable[[int], str]) -> OrderResult
     order = book.orders[i]
     linked = i in book.children or order.loop is not None
     return OrderResult(
-        id=order.id,
-        portfolio=order.portfolio,
-        ratio=float(judge.ratios[i]),
-        delta_p=judge.delta_p([i]) or 0.0,
-        tag=verdict.tag,
-        reason=paradox(i) if verdict.cause is Cause.PARADOX else _reason(judge, i, verdict),
-        family_delta_p=judge.delta_p(book.family(i), as_accepted=True) if linked else None,
+        order.id,
+        order.portfolio,
+        float(judge.ratios[i]),
+        judge.delta_p((i,)) or 0.0,
+        verdict.tag,
+        paradox(i) if verdict.cause is Cause.PARADOX else _reason(judge, i, verdict),
+        judge.delta_p(book.family(i), as_accepted=True) if linked else None,
     )
 
 

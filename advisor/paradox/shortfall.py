@@ -1,7 +1,7 @@
 """Why an order that was in the money did not fit."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 
@@ -38,7 +38,7 @@ class Queue:
         turns, totals = self._slots.get(slot, ([], [0]))
         return totals[(bisect_right if ties else bisect_left)(turns, self.book.turn(i))]
 
-    def did_not_fit(self, i: int, wanted: dict[int, Exact]) -> str | None:
+    def did_not_fit(self, i: int, wanted: Mapping[int, Exact]) -> str | None:
         """Name the periods in which less was left of `wanted` than the order needed."""
         order, grid = self.book.orders[i], self.book.grid
         for ties in (False, True):

@@ -1,7 +1,7 @@
 """DeltaP and tags, after HUPX's "Introduction to Paradoxically Rejected Blocks"."""
 
 from collections.abc import Iterable, Sequence
-from enum import Enum, StrEnum, auto
+from enum import IntEnum, StrEnum, auto
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ class Tag(StrEnum):
     NO = "No"
 
 
-class Cause(Enum):
+class Cause(IntEnum):
     ACCEPTED = auto()
     CURTAILED = auto()
     CARRIED = auto()
@@ -30,6 +30,9 @@ class Cause(Enum):
     PARADOX = auto()
 
 
+_TAGS = {Cause.PARADOX: Tag.PRB, Cause.CARRIED: Tag.PAB, Cause.UNEXPLAINED_LOSS: Tag.PAB}
+
+
 class Verdict(NamedTuple):
     """`other` is the order that the cause refers to: a parent, or an alternative."""
 
@@ -38,9 +41,7 @@ class Verdict(NamedTuple):
 
     @property
     def tag(self) -> Tag:
-        if self.cause in (Cause.CARRIED, Cause.UNEXPLAINED_LOSS):
-            return Tag.PAB
-        return Tag.PRB if self.cause is Cause.PARADOX else Tag.NO
+        return _TAGS.get(self.cause, Tag.NO)
 
 
 class Judge:
@@ -75,13 +76,17 @@ class Judge:
         return self._blocks[block[0]]
 
     def at_stake(self, i: int) -> list[int]:
-        """An order and, by basket, its children in the money: the best one of any substitutes."""
+        """An order and, where baskets are judged whole, its worthwhile children."""
+        return [i, *self.worthwhile(i)] if self.by_basket else [i]
+
+    def worthwhile(self, i: int) -> list[int]:
+        """An order's children that are in the money; of substitutes, the best one."""
         best: dict[tuple[str, ...] | int, int] = {}
-        for child in self.book.children.get(i, ()) if self.by_basket else ():
+        for child in self.book.children.get(i, ()):
             rival = best.get(choice := self.book.orders[child].groups or child)
             if self.surplus[child] > (0 if rival is None else self.surplus[rival]):
                 best[choice] = child
-        return [i, *best.values()]
+        return list(best.values())
 
     def verdict(self, i: int) -> Verdict:
         if self.ratios[i]:

@@ -1,6 +1,7 @@
 """A cleared auction, and tagged orders, on the terminal."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from advisor.model.words import count, plain, priced
 from advisor.paradox.cleared import ClearedAuction
@@ -9,6 +10,9 @@ from advisor.paradox.tags import Tag
 from advisor.report.terminal import Screen
 
 MOST_ORDERS = 60
+ORDER_HEADER = ("Order", "Taken", "DeltaP", "Tag", "Reason")
+
+R = TypeVar("R", bound=OrderResult)
 
 
 def summary(orders: Sequence[OrderResult]) -> str:
@@ -30,7 +34,7 @@ def order_cells(order: OrderResult) -> list[str]:
     return [order.id, share, delta(order.delta_p), order.tag.value, order.reason]
 
 
-def worth_showing(orders: Sequence[OrderResult], most: int) -> Sequence[OrderResult]:
+def worth_showing(orders: Sequence[R], most: int) -> Sequence[R]:
     """All of a short list; of a long one the tagged orders, furthest from the money first."""
     if len(orders) <= most:
         return orders
@@ -41,9 +45,7 @@ def worth_showing(orders: Sequence[OrderResult], most: int) -> Sequence[OrderRes
 def show_orders(screen: Screen, orders: Sequence[OrderResult], most: int = MOST_ORDERS) -> None:
     screen.heading(summary(orders))
     if shown := worth_showing(orders, most):
-        screen.table(
-            ["Order", "Taken", "DeltaP", "Tag", "Reason"], map(order_cells, shown), (0, 3, 4)
-        )
+        screen.table(ORDER_HEADER, map(order_cells, shown), (0, 3, 4))
     if len(shown) < len(orders):
         screen.line(
             f"Only tagged orders are shown, {most} at most; --json lists every order.", "dim"

@@ -1,17 +1,20 @@
 """Results as JSON. These keys are public: add to them, never rename one."""
 
+from __future__ import annotations
+
 from dataclasses import asdict
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from advisor.model.sheet import Sheet
-from advisor.paradox.cleared import ClearedAuction
-from advisor.paradox.reasons import OrderResult
 from advisor.rules.finding import SheetReport
 from advisor.rules.validation import Validation
 from advisor.version import __version__
 
-if TYPE_CHECKING:  # these load NumPy, which `validate` does without
+if TYPE_CHECKING:  # `validate` starts quicker without these
+    from advisor.paradox.cleared import ClearedAuction
+    from advisor.paradox.explanation import ExplainedOrder, Explanation
+    from advisor.paradox.reasons import OrderResult
     from advisor.stress.advice import Advice
     from advisor.stress.profile import MarketProfile
 
@@ -42,7 +45,7 @@ def order_json(order: OrderResult) -> Document:
         "ratio": order.ratio,
         "delta_p": order.delta_p,
         "family_delta_p": order.family_delta_p,
-        "tag": order.tag.value,
+        "tag": str(order.tag),
         "reason": order.reason,
     }
 
@@ -62,6 +65,33 @@ def cleared_json(cleared: ClearedAuction) -> Document:
     }
 
 
+def _explained(order: ExplainedOrder) -> Document:
+    label = order.label
+    return order_json(order) | {
+        "row": label.line,
+        "product": label.product or None,
+        "date": label.day and label.day.isoformat(),
+        "published_tag": None if label.prb is None else "PRB" if label.prb else "No",
+        "inferred": label.inferred,
+    }
+
+
+def explanation_json(explanation: Explanation) -> Document:
+    def rounded(value: Any) -> Any:
+        return round(value, 6) if isinstance(value, float) else value
+
+    return {
+        "orders": [_explained(order) for order in explanation.orders],
+        "units": [
+            {key: rounded(value) for key, value in asdict(unit).items()}
+            | {"prb_rate": unit.prb_rate}
+            for unit in explanation.units
+        ],
+        "disagreements": [_explained(order) for order in explanation.disagreements],
+        "notes": list(explanation.notes),
+    }
+
+
 def _orders(sheet: Sheet) -> list[Document]:
     return [
         {
@@ -76,7 +106,7 @@ def _orders(sheet: Sheet) -> list[Document]:
     ]
 
 
-def advice_json(advice: "Advice") -> Document:
+def advice_json(advice: Advice) -> Document:
     from advisor.report.wording import why
 
     return {
@@ -113,7 +143,7 @@ def advice_json(advice: "Advice") -> Document:
     }
 
 
-def profile_json(profile: "MarketProfile") -> Document:
+def profile_json(profile: MarketProfile) -> Document:
     return {
         "market": profile.market.name,
         "venue": profile.venue.name,

@@ -3,29 +3,33 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from advisor.model.collection import no_collection
 from advisor.report import documents
 from advisor.report.terminal import Screen
 
 if TYPE_CHECKING:
     from advisor.paradox.cleared import ClearedAuction
+    from advisor.paradox.explanation import Explanation
     from advisor.rules.validation import Validation
     from advisor.stress.advice import Advice
     from advisor.stress.profile import MarketProfile
 
-    Result = Advice | Validation | ClearedAuction | MarketProfile
+    Result = Advice | Validation | ClearedAuction | Explanation | MarketProfile
 
 # Class name: the JSON builder, then the module and function for the terminal.
 _KINDS: dict[str, tuple[Any, str, str]] = {
     "Advice": (documents.advice_json, "advice", "show_advice"),
     "Validation": (documents.validation_json, "findings", "show_validation"),
     "ClearedAuction": (documents.cleared_json, "cleared", "show_cleared"),
+    "Explanation": (documents.explanation_json, "explanation", "show_explanation"),
     "MarketProfile": (documents.profile_json, "market", "show_profile"),
 }
 
 
 def to_json(result: "Result") -> documents.Document:
     """The document that `--json` prints for a result."""
-    document: documents.Document = _KINDS[type(result).__name__][0](result)
+    with no_collection():
+        document: documents.Document = _KINDS[type(result).__name__][0](result)
     return document
 
 

@@ -1,0 +1,142 @@
+"""`advisor explain`."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+
+from advisor.files.curves import read_prices
+from advisor.files.library import Named, load_venue
+from advisor.files.neso.blocks import published_auction
+from advisor.files.neso.linear import LINEAR, read_linear, with_demand
+from advisor.files.neso.rows import BLOCKS, read_legs
+from advisor.files.neso.summary import SUMMARY
+from advisor.files.sheet_results import published_sheet
+from advisor.files.sheets import SHEET, sheet_from
+from advisor.files.source import Source
+from advisor.files.table import Table, open_table
+from advisor.files.text import refuse
+from advisor.model.collection import no_collection
+from advisor.model.errors import InputError, did_you_mean
+from advisor.model.progress import Progress, silent
+from advisor.model.published import Published
+from advisor.model.venue import Venue
+from advisor.model.words import count
+from advisor.paradox.explanation import ExplainedOrder, Explanation, Selection, explain_orders
+
+
+def explain(
+    results: Source,
+    *,
+    prices: Source | None = None,
+    curves: Source | None = None,
+    venue: Venue | Named | None = None,
+    portfolio: str | None = None,
+    product: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    progress: Progress | None = None,
+) -> Explanation:
+    """Tag a published result, and say why each order was rejected.
+
+    `results` is a publisher's file as downloaded, or a sheet with `AAR`, which needs `prices`.
+    `curves` is NESO's buy-curve file, which shows whether the auction is whole.
+    """
+    if start and end and start > end:
+        raise InputError(f"--from {start} is after --to {end}")
+    selection = Selection(portfolio, product, start, end)
+    with no_collection(), open_table(results, BLOCKS, SHEET, LINEAR, SUMMARY) as table:
+        if table.layout in (LINEAR, SUMMARY):
+            cause = f"this is {table.layout.name}, which holds no sell orders"
+            raise refuse(f"{cause}; explain takes the block-order file", table.file)
+        if table.layout is SHEET:
+            rules = load_venue(venue)
+            auctions, notes = _from_sheet(table, prices, curves, rules, selection)
+        else:
+            rules = load_venue(venue)
+            auctions, notes = _from_neso(
+                table, prices, curves, rules, selection, progress or silent
+            )
+        orders = _explained(auctions, selection, rules, table.file)
+    if inferred := sum(order.label.inferred for order in orders):
+        notes.append(
+            f"The ids of {count(inferred, 'order')} were flattened by a spreadsheet (1E+14) and "
+            "are gone. Those orders are inferred from unit, entry time, price, outcome and "
+            "adjacent EFAs, and named after their first row. Separate orders that agree in all "
+            "of those are joined, which can change a tag."
+        )
+    return Explanation(table.file, rules, orders, tuple(notes))
+
+
+def _from_sheet(
+    table: Table, prices: Source | None, curves: Source | None, venue: Venue, selection: Selection
+) -> tuple[Iterable[Published], list[str]]:
+    if prices is None:
+        raise refuse("a sheet needs the clearing prices too; give --prices", table.file)
+    if curves or selection.product or selection.start or selection.end:
+        cause = "--curves, --product, --from and --to are for NESO's files, not for a sheet"
+        raise refuse(cause, table.file)
+    sheet = sheet_from(table)
+    table.raise_problems()
+    grid = venue.grid_for(sheet.periods)
+    notes = [f"MWh and money take each period as {grid.minutes[0]} minutes, as on {venue.name}."]
+    if "volume-sign" in venue.rules and any(
+        mw > 0 for row in sheet.rows for mw in row.volumes.values()
+    ):
+        notes.append("Positive volumes are read as purchases. Sales are negative.")
+    return [published_sheet(sheet, read_prices(prices), venue, grid)], notes
+
+
+def _from_neso(
+    table: Table,
+    prices: Source | None,
+    curves: Source | None,
+    venue: Venue,
+    selection: Selection,
+    progress: Progress,
+) -> tuple[Iterable[Published], list[str]]:
+    if prices is not None:
+        raise refuse("this file has its own clearing prices; leave out --prices", table.file)
+    if venue.grid().periods != 6:
+        raise refuse(
+            f"NESO's files are by EFA, and {venue.name} is not; leave out --venue", table.file
+        )
+    bought = read_linear(curves) if curves else None
+    legs = read_legs(table)
+    table.raise_problems()
+    days = sorted(day for day in legs if selection.covers(day, day + timedelta(days=6)))
+    if legs and not days:
+        span = f"its auctions start from {min(legs)} to {max(legs)}"
+        raise refuse(f"no order is in the dates asked for; {span}", table.file)
+
+    def auctions() -> Iterator[Published]:
+        for done, day in enumerate(days):
+            progress("Explaining", done, len(days))
+            published = published_auction(day, legs.pop(day), venue, table.file)
+            yield published if bought is None else with_demand(published, bought)
+
+    unsure = (
+        "Only the rows in this file are used. Give NESO's buy curves with --curves to confirm "
+        "that an auction is whole and to measure against its true demand."
+    )
+    return auctions(), [unsure] if bought is None else []
+
+
+def _explained(
+    auctions: Iterable[Published], selection: Selection, venue: Venue, file: str
+) -> list[ExplainedOrder]:
+    orders: list[ExplainedOrder] = []
+    portfolios, products = set(), set()
+    for published in auctions:
+        orders += explain_orders(published, selection, venue.clearing.by_basket)
+        if not orders:
+            portfolios |= {order.portfolio for order in published.book.orders}
+            products |= set(published.book.grid.products)
+    if orders:
+        return sorted(orders, key=lambda order: order.label.line or 0)
+    for kind, wanted, held in (
+        ("portfolio", selection.portfolio, portfolios),
+        ("product", selection.product, products),
+    ):
+        if wanted and held and wanted.casefold() not in {name.casefold() for name in held}:
+            hint = did_you_mean(wanted, sorted(held)) if any(held) else f"The file names no {kind}."
+            raise refuse(f"no order has the {kind} '{wanted}'. {hint}", file)
+    raise refuse("no order fits the selection" if portfolios else "the file holds no orders", file)

@@ -1,0 +1,15 @@
+"""NESO's results summaries: one clearing price and volume for each product and EFA."""
+
+from advisor.files.layout import Layout
+
+SUMMARY = Layout(
+    "a NESO results summary",
+    {
+        "product": ("Service",),
+        "day": ("EFA Date",),
+        "period": ("EFA",),
+        "volume": ("Cleared Volume",),
+        "price": ("Clearing Price",),
+    },
+    required=("product", "day", "period", "volume", "price"),
+)

@@ -1,0 +1,33 @@
+"""An auction's published result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from advisor.model.grid import Exact
+from advisor.model.order import Book
+
+
+class Label(NamedTuple):
+    """What the publisher says of an order, beside its figures."""
+
+    line: int | None = None
+    product: str = ""
+    day: date | None = None
+    prb: bool | None = None
+    remark: str = ""
+    invalid: bool = False
+    inferred: bool = False
+
+
+@dataclass(frozen=True)
+class Published:
+    """`demand` is the volume wanted in each slot where the book is known to be whole."""
+
+    book: Book
+    ratios: Sequence[Exact]
+    prices: Sequence[Exact]
+    labels: Sequence[Label]
+    first_day: date | None = None
+    demand: Mapping[int, Exact] | None = None

@@ -1,0 +1,179 @@
+"""Explain a published result, claiming no more than its rows show."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from advisor.model.grid import Exact
+from advisor.model.published import Label, Published
+from advisor.model.venue import Venue
+from advisor.paradox.reasons import OrderResult, describe
+from advisor.paradox.shortfall import Queue
+from advisor.paradox.tags import Judge, Tag
+
+# With fewer units than this trading in a period, the file is taken for an extract.
+FEWEST_UNITS = 2
+
+
+@dataclass(slots=True, kw_only=True)
+class ExplainedOrder(OrderResult):
+    """Missed: the unsold part of a PRB, of its children in the money, or of a curtailed order."""
+
+    label: Label
+    missed_mwh: float
+    missed_value: float
+
+    @property
+    def disagrees(self) -> bool:
+        return self.label.prb is not None and self.label.prb != (self.tag is Tag.PRB)
+
+
+@dataclass
+class UnitSummary:
+    portfolio: str
+    orders: int = 0
+    rejected: int = 0
+    prbs: int = 0
+    missed_mwh: float = 0.0
+    missed_value: float = 0.0
+
+    @property
+    def prb_rate(self) -> float:
+        return self.prbs / self.orders
+
+
+@dataclass(frozen=True)
+class Explanation:
+    file: str
+    venue: Venue
+    orders: Sequence[ExplainedOrder]
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def units(self) -> list[UnitSummary]:
+        """The units that missed the most come first."""
+        units: dict[str, UnitSummary] = {}
+        for order in self.orders:
+            if (unit := units.get(order.portfolio)) is None:
+                unit = units[order.portfolio] = UnitSummary(order.portfolio)
+            unit.orders += 1
+            unit.rejected += not order.ratio
+            unit.prbs += order.tag is Tag.PRB
+            unit.missed_mwh += order.missed_mwh
+            unit.missed_value += order.missed_value
+        return sorted(units.values(), key=lambda unit: (-unit.missed_value, unit.portfolio))
+
+    @cached_property
+    def disagreements(self) -> list[ExplainedOrder]:
+        return [order for order in self.orders if order.disagrees]
+
+    @cached_property
+    def compared(self) -> int:
+        """How many orders have a published tag to compare ours with."""
+        return sum(order.label.prb is not None for order in self.orders)
+
+
+@dataclass(frozen=True)
+class Selection:
+    portfolio: str | None = None
+    product: str | None = None
+    start: date | None = None
+    end: date | None = None
+
+    def covers(self, first: date, last: date) -> bool:
+        return (self.start is None or last >= self.start) and (
+            self.end is None or first <= self.end
+        )
+
+    def takes(self, portfolio: str, label: Label) -> bool:
+        return (
+            (self.portfolio is None or portfolio.casefold() == self.portfolio.casefold())
+            and (self.product is None or self.product.upper() in label.product.split("+"))
+            and (label.day is None or self.covers(label.day, label.day))
+        )
+
+
+def explain_orders(
+    published: Published, selection: Selection, by_basket: bool
+) -> Iterator[ExplainedOrder]:
+    """The selection narrows what is shown; every order still counts in the reasons."""
+    book, ratios = published.book, published.ratios
+    judge = Judge(book, ratios, published.prices, by_basket)
+    paradox: Callable[[int], str] = _Evidence(published, judge).reason
+    mwh, money = float(book.grid.mwh_unit), float(book.grid.money_unit)
+    missed = _missed(judge, (i for i, label in enumerate(published.labels) if not label.invalid))
+    for i, (order, label) in enumerate(zip(book.orders, published.labels, strict=True)):
+        if not selection.takes(order.portfolio, label):
+            continue
+        result = describe(judge, i, paradox)
+        tag, reason = result.tag, result.reason
+        if label.invalid and not ratios[i]:
+            tag, reason = Tag.NO, "marked invalid by the publisher"
+        share = float(1 - ratios[i]) if i in missed else 0.0
+        yield ExplainedOrder(
+            result.id,
+            result.portfolio,
+            result.ratio,
+            result.delta_p,
+            tag,
+            f"{reason}; the publisher notes: {label.remark}" if label.remark else reason,
+            result.family_delta_p,
+            label=label,
+            missed_mwh=share and share * book.energy(i) * mwh,
+            missed_value=share and share * float(judge.surplus[i]) * money,
+        )
+
+
+def _missed(judge: Judge, valid: Iterable[int]) -> set[int]:
+    book, found = judge.book, []
+    for i in valid:
+        if judge.ratios[i] == 1:
+            continue
+        if judge.ratios[i]:
+            # What a curtailed alternative left may have gone to another in its group.
+            found += [i] * (judge.surplus[i] > 0 and not book.orders[i].groups)
+        elif judge.moneyness(i) > 0 and judge.verdict(i).tag is Tag.PRB:
+            line = [i]
+            for member in line:
+                line += [c for c in judge.worthwhile(member) if not judge.ratios[c] and c != i]
+            found += line
+    return set(found)
+
+
+class _Evidence:
+    def __init__(self, published: Published, judge: Judge) -> None:
+        self.published, self.judge = published, judge
+        self.queue = Queue(published.book, published.ratios)
+
+    @cached_property
+    def accepted(self) -> dict[int, Exact]:
+        """The volume accepted in slots that look whole: several units, one setting the price."""
+        book, judge = self.published.book, self.judge
+        units: dict[int, set[str]] = defaultdict(set)
+        set_by_order: set[int] = set()
+        for i, order in enumerate(book.orders):
+            if not judge.ratios[i]:
+                continue
+            for slot, _ in order.volumes:
+                units[slot].add(order.portfolio)
+            # Prices are rounded up, so the order that set one may gain up to a tick.
+            if judge.surplus[i] < book.energy(i):
+                members = book.family(i)
+                gain = sum(judge.ratios[m] * judge.surplus[m] for m in members)
+                if 0 <= gain < sum(judge.ratios[m] * book.energy(m) for m in members):
+                    set_by_order.update(slot for m in members for slot in book.orders[m].slots)
+        return {t: self.queue.total(t) for t in set_by_order if len(units[t]) >= FEWEST_UNITS}
+
+    def reason(self, i: int) -> str:
+        demand, book = self.published.demand, self.published.book
+        for member in book.block(i):
+            if reason := self.queue.did_not_fit(
+                member, self.accepted if demand is None else demand
+            ):
+                return reason if demand else f"{reason}, going by the volume accepted in this file"
+        whole = self.judge.delta_p(m for b in book.block(i) for m in self.judge.at_stake(b)) or 0
+        what = "its basket" if self.judge.by_basket and book.parents[i] is None else "it"
+        what = "its loop" if len(book.block(i)) > 1 else what
+        return f"rejected though {what} was in the money by {whole:.4g}; the rows do not show why"
