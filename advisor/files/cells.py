@@ -46,6 +46,8 @@ def clean(cell: str) -> str:
 
 def guarded(text: str) -> str:
     """Text for a CSV cell that a spreadsheet will not run as a formula."""
+    if re.fullmatch(r"[-+][\d.,]*%?", text):
+        return text
     return f"'{text}" if text.lstrip().lstrip("'")[:1] in tuple("=+-@") else text
 
 
@@ -122,7 +124,7 @@ class Numbers:
             return False
         raise CellError(
             f"'{shown}' could have three decimals or be in the thousands; "
-            f"write {shown.replace(mark, '')} or add a fourth decimal"
+            f"write {shown}0 for the first, or {shown.replace(mark, '')} for the second"
         )
 
 

@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 
 from advisor.files.cells import BLANKS, CellError, clean
 
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = re.compile(rf"[ /-]({'|'.join(_MONTHS)})[a-z]*[ /-]", re.ASCII | re.IGNORECASE)
 _DAY_FIRST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d\d)(?:,?\s+(.+))?")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})(?:[T\s]+(.+))?")
 
@@ -14,6 +16,7 @@ def moment(cell: str) -> datetime | None:
     text = clean(cell)
     if text.lower() in BLANKS:
         return None
+    text = _MONTH.sub(lambda name: f"/{_MONTHS.index(name[1].lower()) + 1}/", text)
     if match := _DAY_FIRST.fullmatch(text):
         day, month, year, time = match.groups()
         if int(month) > 12 >= int(day):
@@ -37,3 +40,10 @@ def utc_moment(cell: str) -> datetime | None:
     """A time with no offset is taken as UTC."""
     found = moment(cell)
     return found and (found.astimezone(UTC) if found.tzinfo else found.replace(tzinfo=UTC))
+
+
+def month_first(start: datetime | None, end: datetime | None) -> str | None:
+    """A period that ends after midnight shows whether day and month are the wrong way round."""
+    if start and end and not 0 <= (end.date() - start.date()).days <= 1:
+        return f"the period runs from {start.date()} to {end.date()}; dates must have the day first"
+    return None

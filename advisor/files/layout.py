@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 Key = str | int
 
@@ -15,6 +15,7 @@ _PERIOD = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def _bare(header: str) -> str:
     text = unicodedata.normalize("NFKC", header[:200]).casefold()
     return _UNITS.sub("", _BRACKETS.sub("", text)).strip().strip("'\"#\ufeff\u200b ")
@@ -55,7 +56,7 @@ class Layout:
 
     def missing(self, cells: Sequence[str]) -> list[str]:
         """The required columns that a row does not name."""
-        keys = {self.key(cell) for cell in cells if cell}
+        keys = {self.key(cell) for cell in set(cells) if cell}
         absent = [self.fields[field][0] for field in self.required if field not in keys]
         if self.numbered and not any(isinstance(key, int) for key in keys):
             absent.append("1, 2, ... (the periods)")

@@ -1,14 +1,15 @@
 """Read an order sheet or book."""
 
 import re
+from decimal import Decimal
 
 from advisor.files import limits
-from advisor.files.cells import Lost, clean
+from advisor.files.cells import Lost, Stored, clean
 from advisor.files.layout import Layout
 from advisor.files.source import Source
 from advisor.files.table import Table, open_table
 from advisor.files.text import notice, refuse
-from advisor.model.sheet import Row, Sheet
+from advisor.model.sheet import Cell, Row, Sheet
 from advisor.model.words import spans
 
 SHEET = Layout(
@@ -46,8 +47,13 @@ def sheet_from(table: Table) -> Sheet:
             raise refuse(f"a sheet is limited to {limits.SHEET_ROWS:,} orders", table.file)
         for n in [n for n in beside if _SALE.fullmatch(cells[n].strip())]:
             cause = f"column {n + 1} ('{table.headers[n]}') holds {cells[n].strip()}"
-            table.problem(f"{cause} but names no period; name one, or move the column away")
+            if re.fullmatch(r"\D*[^\W\d]\D*", table.headers[n]) and n > table.columns[periods[-1]]:
+                notice(f"{cause} but is not a period, so it is not used", table.file, table.line)
+            else:
+                table.problem(f"{cause} but names no period; name one, or move the column away")
             beside.remove(n)
+        if len(cells) > len(table.headers) and (split := _split_price(table, cells)):
+            table.problem(f"the row is too long: a decimal comma has split {split} in two", "price")
         volumes = {period: table.number(cells, period) for period in periods}
         rows.append(
             Row(
@@ -59,7 +65,7 @@ def sheet_from(table: Table) -> Sheet:
                 mar=table.ratio(cells, "mar"),
                 portfolio=table.text(cells, "portfolio"),
                 aar=table.ratio(cells, "aar"),
-                extra=tuple("" if isinstance(cells[n], Lost) else clean(cells[n]) for n in extra),
+                extra=tuple(_kept(cells[n]) for n in extra),
                 line=table.line,
             )
         )
@@ -67,6 +73,23 @@ def sheet_from(table: Table) -> Sheet:
         raise refuse("the sheet has a header but no orders", table.file)
     headers = {key: table.headers[n] for key, n in table.columns.items()}
     return Sheet(table.file, periods[-1] + 1, tuple(rows), headers, tuple(extra.values()))
+
+
+def _kept(cell: str) -> Cell:
+    """A cell of the user's own columns, as a mended copy should have it."""
+    return (
+        Decimal(cell) if isinstance(cell, Stored) else "" if isinstance(cell, Lost) else clean(cell)
+    )
+
+
+def _split_price(table: Table, cells: list[str]) -> str | None:
+    at = table.columns.get("price")
+    joined = "" if at is None else ",".join(cells[at : at + 2])
+    return (
+        joined
+        if re.fullmatch(r"-?\d+,\d\d?", joined) and len(cells) == len(table.headers) + 1
+        else None
+    )
 
 
 def _beside(table: Table, periods: list[int]) -> list[int]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from difflib import get_close_matches
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
@@ -82,8 +82,7 @@ class Table:
 
     def __iter__(self) -> Iterator[list[str]]:
         width = max(n for n, header in enumerate(self.headers) if header) + 1
-        first, *others = (self.columns[field] for field in self.layout.required)
-        header = self.headers[first]
+        first, second = (self.columns[field] for field in self.layout.required[:2])
         for line, cells in self._rows:
             self.line = line
             if line > limits.ROWS:
@@ -92,11 +91,9 @@ class Table:
                 cells += [""] * (width - len(cells))
             elif len(cells) > width:
                 self._check_overflow(cells[width:])
-            ordinary = cells[first].strip() and cells[others[0]].strip()
-            if ordinary and cells[first].strip() != header and cells[0][:1] != "#":
-                if not (cells[first][0] in "TtSsGg" and self._is_aside(cells)):
-                    yield cells
-            elif not self._is_aside(cells):
+            # A shortcut for long files. Only a sheet's header can start with a digit.
+            plainly_data = cells[first][:1].isdigit() and cells[second] and cells[0][:1] != "#"
+            if (plainly_data and not self.layout.numbered) or not self._is_aside(cells):
                 yield cells
 
     def _check_overflow(self, beyond: list[str]) -> None:
@@ -109,7 +106,15 @@ class Table:
     def _is_aside(self, cells: list[str]) -> bool:
         """True for a row that holds no data: blank, a repeated header, a note or a total."""
         filled = [cell.strip() for cell in cells if cell.strip()]
-        if not filled or not self.layout.missing(cells):
+        if not filled:
+            return True
+        if not self.layout.missing(cells):
+            if any(
+                self.layout.key(cell) != self.layout.key(header)
+                for cell, header in zip_longest(cells, self.headers, fillvalue="")
+            ):
+                cause = "a second header, with other columns; keep one table to a file or worksheet"
+                raise refuse(cause, self.file, self.line)
             return True
         required = [cells[self.columns[field]].strip() for field in self.layout.required]
         note = len(filled) == 1 and re.search(r"[^\W\d]{2}.* |^[-`=_]{3}|^END$", filled[0], re.I)

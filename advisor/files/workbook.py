@@ -1,6 +1,6 @@
 """Rows of an xlsx, ods or xls workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, time
@@ -8,9 +8,9 @@ from io import BytesIO, StringIO
 from typing import Any
 from zipfile import ZipFile
 
-from advisor.files.cells import Stored
+from advisor.files.cells import Stored, guarded
 from advisor.files.text import refuse
-from advisor.files.workbook_scan import LostCells, check_size, error_cell, scan
+from advisor.files.workbook_scan import MERGED, LostCells, check_size, error_cell, scan
 from advisor.model.errors import InputError
 
 ZIP_MARK = b"PK\x03\x04"
@@ -42,7 +42,10 @@ def _text(value: Any) -> str:
     if isinstance(value, int | float):
         # A spreadsheet shows 15 digits; the rest is the noise of binary arithmetic.
         return Stored(f"{round(value, 12):.15g}")
-    return value.isoformat() if isinstance(value, date | time) else str(value)
+    if isinstance(value, date | time):
+        return value.isoformat()
+    # Text is literal in a workbook, so what looks like a CSV's guard is guarded in turn.
+    return guarded(text) if (text := str(value)).startswith(("=", "'")) else text
 
 
 @contextmanager
@@ -69,16 +72,36 @@ def _read_zip(data: bytes, file: str) -> Iterator[Worksheet]:
     book = CalamineWorkbook.from_filelike(BytesIO(data))
     for sheet in book.sheets_metadata:
         if sheet.typ == SheetTypeEnum.WorkSheet:
-            values = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            cells = book.get_sheet_by_name(sheet.name)
+            values = cells.to_python(skip_empty_area=False)
             visible = sheet.visible == SheetVisibleEnum.Visible
-            yield Worksheet(sheet.name, visible, values, lost.get(sheet.name, {}))
+            merged = _merged(
+                values, ((*start, *end) for start, end in cells.merged_cell_ranges or ())
+            )
+            yield Worksheet(sheet.name, visible, values, lost.get(sheet.name, {}) | merged)
+
+
+def _merged(values: list[list[Any]], ranges: Iterable[tuple[int, int, int, int]]) -> LostCells:
+    """A number merged over several cells is stored in the first only; flag the second."""
+    return {
+        (top + (right == left), left + (right > left)): MERGED
+        for top, left, bottom, right in ranges
+        if (top, left) != (bottom, right)
+        and any(
+            isinstance(v, int | float)
+            for row in values[top : top + 1]
+            for v in row[left : left + 1]
+        )
+    }
 
 
 def _read_xls(data: bytes, file: str) -> Iterator[Worksheet]:
     # xlrd, because it tells error cells from empty ones.
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, logfile=StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(
+        file_contents=data, logfile=StringIO(), ragged_rows=True, formatting_info=True
+    )
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -95,4 +118,10 @@ def _read_xls(data: bytes, file: str) -> Iterator[Worksheet]:
             if cell.ctype == xlrd.XL_CELL_ERROR
         }
         values = [[value(cell) for cell in row] for row in rows]
-        yield Worksheet(sheet.name, not sheet.visibility, values, lost)
+        yield Worksheet(
+            sheet.name,
+            not sheet.visibility,
+            values,
+            lost
+            | _merged(values, ((r0, c0, r1 - 1, c1 - 1) for r0, r1, c0, c1 in sheet.merged_cells)),
+        )

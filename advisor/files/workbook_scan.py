@@ -19,6 +19,7 @@ LostCells = dict[tuple[int, int], Lost]
 UNCALCULATED = Lost(
     "a formula with no stored value; open the workbook in a spreadsheet, recalculate and save it"
 )
+MERGED = Lost("a number is merged across cells; unmerge them, and fill in each one")
 
 _CELL = rb"<(?:\w+:)?c\s"
 _FILLED = re.compile(_CELL + rb'[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -118,6 +119,11 @@ def _scan_ods(archive: ZipFile, file: str) -> Iterator[tuple[str, LostCells]]:
                         lost[row, column] = error_cell(shown)
                     elif "formula" in facts and "value-type" not in facts and not len(cell):
                         lost[row, column] = UNCALCULATED
+                    if (
+                        facts.get("value-type") == "float"
+                        and facts.get("number-columns-spanned", "1") != "1"
+                    ):
+                        lost[row, column + 1] = MERGED
                     column += span
                 row += repeats
                 element.clear()

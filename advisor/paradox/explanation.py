@@ -4,9 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from advisor.model.grid import Exact
+from advisor.model.order import Book
 from advisor.model.published import Label, Published
 from advisor.model.venue import Venue
 from advisor.paradox.reasons import OrderResult, describe
@@ -14,7 +17,10 @@ from advisor.paradox.shortfall import Queue
 from advisor.paradox.tags import Judge, Tag
 
 # With fewer units than this trading in a period, the file is taken for an extract.
-FEWEST_UNITS = 2
+FEWEST_UNITS = 3
+
+# A period that sold much less than an order's others may have had demand to spare.
+NEARLY_FULL = Fraction(9, 10)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -24,10 +30,18 @@ class ExplainedOrder(OrderResult):
     label: Label
     missed_mwh: float
     missed_value: float
+    missed_periods: tuple[tuple[int, float], ...]
 
     @property
     def disagrees(self) -> bool:
         return self.label.prb is not None and self.label.prb != (self.tag is Tag.PRB)
+
+
+class Case(NamedTuple):
+    """An order kept with its auction, for a picture."""
+
+    published: Published
+    order: ExplainedOrder
 
 
 @dataclass
@@ -49,6 +63,7 @@ class Explanation:
     file: str
     venue: Venue
     orders: Sequence[ExplainedOrder]
+    cases: Sequence[Case] = ()
     notes: tuple[str, ...] = ()
 
     @cached_property
@@ -101,7 +116,7 @@ def explain_orders(
     """The selection narrows what is shown; every order still counts in the reasons."""
     book, ratios = published.book, published.ratios
     judge = Judge(book, ratios, published.prices, by_basket)
-    paradox: Callable[[int], str] = _Evidence(published, judge).reason
+    paradox: Callable[[int], str] = Evidence(published, judge).reason
     mwh, money = float(book.grid.mwh_unit), float(book.grid.money_unit)
     missed = _missed(judge, (i for i, label in enumerate(published.labels) if not label.invalid))
     for i, (order, label) in enumerate(zip(book.orders, published.labels, strict=True)):
@@ -123,7 +138,17 @@ def explain_orders(
             label=label,
             missed_mwh=share and share * book.energy(i) * mwh,
             missed_value=share and share * float(judge.surplus[i]) * money,
+            missed_periods=by_period(book, i, share) if share else (),
         )
+
+
+def by_period(book: Book, i: int, share: float = 1) -> tuple[tuple[int, float], ...]:
+    """A share of an order's MWh, by period of the day."""
+    grid = book.grid
+    mwh = share * float(grid.mwh_unit)
+    return tuple(
+        (t % grid.day_periods, abs(mw) * grid.weights[t] * mwh) for t, mw in book.orders[i].volumes
+    )
 
 
 def _missed(judge: Judge, valid: Iterable[int]) -> set[int]:
@@ -142,7 +167,7 @@ def _missed(judge: Judge, valid: Iterable[int]) -> set[int]:
     return set(found)
 
 
-class _Evidence:
+class Evidence:
     def __init__(self, published: Published, judge: Judge) -> None:
         self.published, self.judge = published, judge
         self.queue = Queue(published.book, published.ratios)
@@ -166,13 +191,21 @@ class _Evidence:
                     set_by_order.update(slot for m in members for slot in book.orders[m].slots)
         return {t: self.queue.total(t) for t in set_by_order if len(units[t]) >= FEWEST_UNITS}
 
+    def _fullest(self, i: int) -> dict[int, Exact]:
+        slots = self.published.book.orders[i].slots
+        most = max(map(self.queue.total, slots), default=0)
+        return {
+            t: self.accepted[t] for t in slots if self.accepted.get(t, -1) >= NEARLY_FULL * most
+        }
+
     def reason(self, i: int) -> str:
         demand, book = self.published.demand, self.published.book
         for member in book.block(i):
             if reason := self.queue.did_not_fit(
-                member, self.accepted if demand is None else demand
+                member, self._fullest(member) if demand is None else demand
             ):
-                return reason if demand else f"{reason}, going by the volume accepted in this file"
+                unsure = ", counting only what this file shows accepted, not unfilled demand"
+                return reason if demand else reason + unsure
         whole = self.judge.delta_p(m for b in book.block(i) for m in self.judge.at_stake(b)) or 0
         what = "its basket" if self.judge.by_basket and book.parents[i] is None else "it"
         what = "its loop" if len(book.block(i)) > 1 else what

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from advisor.model.auction import Auction, Outcome
+from advisor.model.venue import Rule
 from advisor.paradox.shortfall import Queue, why_paradoxical
 from advisor.paradox.tags import Cause, Judge, Tag, Verdict
 
@@ -78,10 +79,10 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     return f"out of the money: {own}, and its periods averaged {average:.{decimals}f}"
 
 
-def describe_auction(auction: Auction, outcome: Outcome) -> list[OrderResult]:
+def describe_auction(auction: Auction, outcome: Outcome, rule: Rule) -> list[OrderResult]:
     """Every order's result, with the curves at hand to say why a PRB did not fit."""
     book = auction.book
     judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing.by_basket)
     queue, supply = Queue(book, outcome.ratios), book.supply(outcome.ratios)
-    paradox = partial(why_paradoxical, auction, queue, supply)
+    paradox = partial(why_paradoxical, auction, rule, queue, supply)
     return [describe(judge, i, paradox) for i in range(len(book.orders))]

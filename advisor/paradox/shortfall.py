@@ -8,6 +8,7 @@ from itertools import accumulate
 from advisor.model.auction import Auction
 from advisor.model.grid import Exact
 from advisor.model.order import Book
+from advisor.model.venue import Rule
 
 
 class Queue:
@@ -59,36 +60,51 @@ class Queue:
         return None
 
 
-def why_paradoxical(auction: Auction, queue: Queue, supply: Sequence[Exact], i: int) -> str:
+def why_paradoxical(
+    auction: Auction, rule: Rule, queue: Queue, supply: Sequence[Exact], i: int
+) -> str:
     """The reason for a PRB, given the whole auction and its net supply in each slot."""
-    book, grid, stairs = auction.book, auction.book.grid, auction.stairs
-    order = book.orders[i]
-    if auction.venue.clearing.pricing == "least-cost":
-        for member in book.block(i):
-            wanted: dict[int, Exact] = {t: stairs[t].edges[-1] for t in book.orders[member].slots}
-            if reason := queue.did_not_fit(member, wanted):
-                return reason
-        willing: dict[int, Exact] = {
-            t: stairs[t].edges[sum(price >= order.price for price in stairs[t].prices)]
-            for t in order.slots
-        }
-        if len(willing) == 1 and (reason := queue.did_not_fit(i, willing)):
-            return f"{reason}, of the demand at or above its price"
-    after = list(supply)
-    slots = {slot for member in book.block(i) for slot in book.orders[member].slots}
-    for member in book.block(i):
-        for slot, mw in book.orders[member].volumes:
-            after[slot] -= mw * book.orders[member].min_ratio or (-1 if mw < 0 else 1)
-    if full := [slot for slot in slots if not stairs[slot].holds(after[slot])]:
+    book, stairs = auction.book, auction.stairs
+    one_buyer = auction.venue.clearing.pricing == "least-cost"
+    if one_buyer and (reason := _beyond_demand(auction, queue, i)):
+        return reason
+    if rule == "merit":
+        return "its volume would have reached a demand step too cheap for an accepted order"
+    after, moved = list(supply), [0] * book.grid.slots
+    legs = [(book.orders[m], *leg) for m in book.block(i) for leg in book.orders[m].volumes]
+    for order, slot, mw in legs:
+        after[slot] -= mw * order.min_ratio or (-1 if mw < 0 else 1)
+    if full := {slot for _, slot, _ in legs if not stairs[slot].holds(after[slot])}:
         return (
-            f"there was no room for it in {grid.say_slots(full)} without dropping accepted "
+            f"there was no room for it in {book.grid.say_slots(full)} without dropping accepted "
             "orders, and no valid way of doing so was better"
         )
-    moved: list[Exact] = [0] * grid.slots
-    for member in book.block(i):
-        for slot, mw in book.orders[member].volumes:
-            kindest = stairs[slot].highest_price if mw < 0 else stairs[slot].lowest_price
-            moved[slot] = kindest(after[slot])
+    for _, slot, mw in legs:
+        moved[slot] = (stairs[slot].highest_price if mw < 0 else stairs[slot].lowest_price)(
+            after[slot]
+        )
     if sum(book.surplus(member, moved) for member in book.block(i)) < 0:
         return "its own volume would have moved the price far enough to put it out of the money"
-    return "its volume would have moved the price so that an accepted order lost money"
+    return "its volume would have added no welfare, or moved the price against an accepted order"
+
+
+def _beyond_demand(auction: Auction, queue: Queue, i: int) -> str | None:
+    """Where an order, taken after the cheaper ones, passes the demand that could pay for it."""
+    book, stairs = auction.book, auction.stairs
+    for member in book.block(i):
+        wanted = {t: stairs[t].edges[-1] for t in book.orders[member].slots}
+        if reason := queue.did_not_fit(member, wanted):
+            return reason
+    order, caps = book.orders[i], [0] * book.grid.slots
+    for slot, mw in order.volumes:
+        caps[slot] = stairs[slot].highest_price(
+            queue.ahead(i, slot) + max(-mw * order.min_ratio, 1)
+        )
+    willing = {
+        t: stairs[t].edges[sum(p >= order.price for p in stairs[t].prices)] for t in order.slots
+    }
+    if (len(willing) == 1 or book.surplus(i, caps) < 0) and (
+        reason := queue.did_not_fit(i, willing)
+    ):
+        return f"{reason}, of the demand at or above its price"
+    return None

@@ -141,3 +141,9 @@ def test_highs_knows_every_option():
     from advisor.clearing.solver import OPTIONS
 
     assert {Highs().setOptionValue(*option) for option in OPTIONS.items()} == {HighsStatus.kOk}
+
+
+def test_a_block_that_passes_the_demand_at_its_price_is_told_so(write):
+    book = write("b.csv", "OrderId,BlockCode,Price,1,2\n1,C01,5,-5,-8\n2,C01,7,-5,-5")
+    cleared = advisor.clear(book, write("c.csv", "Period,Price,Volume\n1,5,8\n2,9,6\n2,4,3"))
+    assert cleared.orders[0].reason.startswith("needed 8 MW in EFA 2; 6 MW were left")

@@ -158,6 +158,12 @@ def zero_filled_formula():
     return buffer.getvalue()
 
 
+def merged_volume():
+    book = openpyxl.load_workbook(BytesIO(xlsx(A=CELLS)))
+    book.active.merge_cells("F2:G2")
+    return saved(book)
+
+
 REFUSED = {
     "flattened id": (
         CLEAN.replace("10,C02", "1E+14,C02"),
@@ -179,6 +185,9 @@ REFUSED = {
     "kilowatts": (CLEAN.replace(",2\n", ",2 (kW)\n", 1), "another unit"),
     "open quote": (CLEAN.replace("Café", '"Café', 1), "line 2: a quotation mark"),
     "no code": (CLEAN.replace("BlockCode", "Kind"), "line 1: .* needs the column BlockCode"),
+    "second header": (CLEAN + CLEAN.replace("1,2\n", "7,8\n"), "line 4: a second header"),
+    "split price": (HEADER + "1,C01,,2,50,-6,,,,,\n", "has split 2,50 in two"),
+    "merged": (merged_volume(), "line 2: column '2': a number is merged"),
     "no orders": (HEADER, "no orders"),
     "empty": ("", "empty"),
     "binary": (b"\x89PNG\r\n\x00\x01\x02\x03\x04", "not a text file"),

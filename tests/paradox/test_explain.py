@@ -74,7 +74,7 @@ def test_a_whole_auction_names_the_period_and_the_gap(write, flattened):
     )
     assert (
         advisor.explain(blocks).orders[-1].reason
-        == f"{reason}, going by the volume accepted in this file"
+        == f"{reason}, counting only what this file shows accepted, not unfilled demand"
     )
 
 
@@ -145,6 +145,11 @@ def test_selection_and_summary(write):
     ("old", "new", "cause"),
     [
         ("2020-03-27 23:00:00", "03/27/2020 23:00", "month first"),
+        (
+            "2020-03-27 23:00:00,2020-03-28 03:00:00",
+            "04/03/2020 23:00,04/04/2020 03:00",
+            "day first",
+        ),
         ("GBP,5.30,1.00", "GBP,5.31,1.00", "for the same product and EFA"),
         (",-13,-13,", ",-14,-13,", "more than the order's volume"),
         ("ClearingPrice", "Other", "needs the column ClearingPrice"),
@@ -164,3 +169,29 @@ def test_orders_beyond_the_venues_limits_are_explained(write):
         advisor.explain(sheet, prices=write("q.csv", "Period,Price\n1,2"))
     with pytest.raises(advisor.InputError, match="give --prices"):
         advisor.explain(sheet)
+
+
+def test_curves_of_other_dates_are_pointed_out(write):
+    linear = write("l.csv", table(LINEAR, linear_rows(case(1), date(2020, 5, 2))))
+    explanation = advisor.explain(
+        write("b.csv", table(BLOCKS, block_rows(case(1), DAY))), curves=linear
+    )
+    assert "no curve for that date" in explanation.notes[0]
+
+
+def test_a_period_that_sold_little_is_not_blamed(write):
+    rows = [
+        "1,C01,A,1,1,-10,-50",
+        "2,C01,B,1,1,-10,-45",
+        "3,C01,C,9,1,-5,-5",
+        "4,C01,D,2,0,-16,-16",
+    ]
+    sheet = write("s.csv", table("OrderId,BlockCode,Portfolio,Price,AAR,1,2", rows))
+    explanation = advisor.explain(sheet, prices=write("p.csv", "Period,Price\n1,9\n2,9"))
+    assert explanation.orders[3].reason.startswith("needed 16 MW in EFA 2; 5 MW")
+
+
+def test_an_impossible_aar_is_pointed_out(write):
+    sheet = write("s.csv", "OrderId,BlockCode,BlockPRM,Price,AAR,1\n1,C01,,1,0,-1\n2,C02,1,1,1,-1")
+    explanation = advisor.explain(sheet, prices=write("p.csv", "Period,Price\n1,9"))
+    assert "Check the AAR of order 2" in explanation.notes[-1]

@@ -158,9 +158,7 @@ def test_what_has_no_obvious_mend_is_left(mended):
 
 
 def test_a_mend_keeps_the_users_own_columns(mended):
-    assert mended(HEADER.strip() + ",Note\n1,C01,,4,1,,,,,,keep me\n")[0] == [
-        "1,C01,,4,-1,,,,,,keep me"
-    ]
+    assert mended(HEADER.strip() + ",Total\n1,C01,,4,1,,,,,,-5.5\n")[0] == ["1,C01,,4,-1,,,,,,-5.5"]
 
 
 def test_fix_never_overwrites_its_input(write):

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from advisor.files.cells import BLANKS, CellError, clean, identifier
-from advisor.files.dates import moment
+from advisor.files.dates import moment, month_first
 from advisor.files.layout import Layout
 from advisor.files.table import Field, Table, period_number
 
@@ -17,6 +17,7 @@ WHEN = {
     "product": ("MarketName",),
     "period": ("EFA",),
     "start": ("DeliveryStart",),
+    "end": ("DeliveryEnd",),
     "executed": ("ExecutedVolume",),
 }
 BLOCKS = Layout(
@@ -104,7 +105,7 @@ def _is_prb(cell: str) -> bool | None:
 def read_legs(table: Table) -> dict[date, list[Leg]]:
     """The rows of each auction, by its first delivery day."""
     number, group = table.numbers.read, table.columns_of
-    when = group(Field("period", efa, True), Field("start", moment, True))
+    when = group(Field("period", efa, True), Field("start", moment, True), Field("end", moment))
     kind = group(
         Field("product", upper, True),
         Field("portfolio", clean, absent=""),
@@ -120,7 +121,7 @@ def read_legs(table: Table) -> dict[date, list[Leg]]:
     entered = table.columns.get("entered")
     auctions: dict[date, list[Leg]] = defaultdict(list)
     for cells in table:
-        period, start = when(cells)
+        period, start, end = when(cells)
         name, entry = table.cell(cells, "id", identifier), "" if entered is None else cells[entered]
         leg = Leg(
             table.line,
@@ -139,5 +140,7 @@ def read_legs(table: Table) -> dict[date, list[Leg]]:
             table.problem(
                 f"{leg.executed} is more than the order's volume, {leg.volume}", "executed"
             )
+        if end and end.month != start.month and (cause := month_first(start, end)):
+            table.problem(cause)
         auctions[auction_day(start, period)].append(leg)
     return auctions

@@ -13,3 +13,15 @@ SUMMARY = Layout(
     },
     required=("product", "day", "period", "volume", "price"),
 )
+
+EAC_SUMMARY = Layout(
+    "a NESO results summary",
+    {
+        "product": ("auctionProduct",),
+        "start": ("deliveryStart",),
+        "end": ("deliveryEnd",),
+        "volume": ("clearedVolume",),
+        "price": ("clearingPrice",),
+    },
+    required=("product", "start", "end", "volume", "price"),
+)

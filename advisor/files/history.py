@@ -1,0 +1,82 @@
+"""Read price history: NESO's results summaries."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+
+from advisor.files.dates import moment, utc_moment
+from advisor.files.library import load_venue
+from advisor.files.neso.rows import EFAS, efa, upper
+from advisor.files.neso.summary import EAC_SUMMARY, SUMMARY
+from advisor.files.source import Source
+from advisor.files.table import Field, Table, open_table
+from advisor.files.text import refuse
+from advisor.model.errors import did_you_mean
+from advisor.model.history import History, Observation
+
+# A product, and what was seen of it; None for a window that is not an EFA.
+Seen = tuple[str, Observation | None]
+
+
+def read_history(
+    source: Source, product: str | None, start: date | None, end: date | None
+) -> History:
+    with open_table(source, *_READERS) as table:
+        by_product: dict[str, dict[tuple[date, int], Observation]] = {}
+        for name, seen in _READERS[table.layout](table):
+            known = by_product.setdefault(name, {})
+            wanted = product is None or name == product.upper()
+            if seen and wanted and (start or seen.day) <= seen.day <= (end or seen.day):
+                first = known.setdefault((seen.day, seen.period), seen)
+                if first.price != seen.price:
+                    table.problem(f"{name} already has the price {first.price} for this period")
+    name = _chosen(product, list(by_product), table.file)
+    if not by_product[name]:
+        dates = f" from {start or 'the start'} to {end or 'the end'}" if start or end else " by EFA"
+        raise refuse(f"there are no prices for {name}{dates}", table.file)
+    return History(table.file, name, EFAS, tuple(by_product[name].values()))
+
+
+def _chosen(product: str | None, held: list[str], file: str) -> str:
+    if not held:
+        raise refuse("the file has a header but no prices", file)
+    if product is None and len(held) > 1:
+        raise refuse(f"choose one with --product: {', '.join(sorted(held))}", file)
+    if product is not None and product.upper() not in held:
+        raise refuse(f"there is no product '{product}'. {did_you_mean(product, held)}", file)
+    return product.upper() if product else held[0]
+
+
+def _figures(table: Table) -> Callable[[list[str]], tuple[str, float | None, float | None]]:
+    def number(cell: str) -> float | None:
+        return None if (value := table.numbers.read(cell)) is None else float(value)
+
+    return table.columns_of(
+        Field("product", upper, True), Field("price", number), Field("volume", number)
+    )
+
+
+def _by_efa(table: Table) -> Iterator[Seen]:
+    when, figures = (
+        table.columns_of(Field("day", moment, True), Field("period", efa, True)),
+        _figures(table),
+    )
+    for cells in table:
+        (day, period), (name, price, volume) = when(cells), figures(cells)
+        if not table.problems and price is not None:
+            yield name, Observation(day.date(), period % EFAS, price, volume)
+
+
+def _by_window(table: Table) -> Iterator[Seen]:
+    calendar = load_venue(None).calendar
+    when = table.columns_of(Field("start", utc_moment, True), Field("end", utc_moment, True))
+    figures = _figures(table)
+    for cells in table:
+        (start, end), (name, price, volume) = when(cells), figures(cells)
+        if not table.problems and price is not None:
+            place = calendar.locate(start, 240) if end - start >= timedelta(hours=3) else None
+            if place is None and end - start >= timedelta(hours=3):
+                table.problem(f"{start:%Y-%m-%d %H:%M} UTC is not the start of an EFA", "start")
+            yield name, place and Observation(*place, price, volume)
+
+
+_READERS = {SUMMARY: _by_efa, EAC_SUMMARY: _by_window}
