@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from advisor.version import __version__
 
 _HOMES = {
+    "calibrate": "api.calibrate",
     "clear": "api.clear",
     "compare": "api.compare",
     "explain": "api.explain",
@@ -30,12 +31,14 @@ _HOMES = {
     "RuleError": "rules.finding",
     "Validation": "rules.validation",
     "Advice": "stress.advice",
+    "Calibration": "stress.calibration",
     "MarketProfile": "stress.profile",
 }
 
 __all__ = [
     "Advice",
     "AdvisorError",
+    "Calibration",
     "ClearedAuction",
     "Explanation",
     "InputError",
@@ -48,6 +51,7 @@ __all__ = [
     "Unit",
     "Validation",
     "__version__",
+    "calibrate",
     "clear",
     "compare",
     "explain",
@@ -59,6 +63,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from advisor.api.calibrate import calibrate
     from advisor.api.clear import clear
     from advisor.api.compare import compare
     from advisor.api.explain import explain
@@ -76,6 +81,7 @@ if TYPE_CHECKING:
     from advisor.rules.finding import RuleError
     from advisor.rules.validation import Validation
     from advisor.stress.advice import Advice
+    from advisor.stress.calibration import Calibration
     from advisor.stress.profile import MarketProfile
 else:
 

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import advisor
 
-SUITES = ("engine", "suggest", "explain")
+SUITES = ("engine", "suggest", "explain", "calibrate")
 
 
 def main() -> int:

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from os import fspath
+from pathlib import Path
 
-from advisor.api.inputs import one_of
+from advisor.api.inputs import one_of, paths
+from advisor.api.reporting import write_report
 from advisor.api.validate import require_valid
 from advisor.clearing.merit import merit_obstacle
 from advisor.clearing.reference import clear_auction, priced_outcome
+from advisor.files.atomic import protect
 from advisor.files.curves import read_curves
 from advisor.files.library import Named, load_venue
 from advisor.files.sheets import read_sheet
@@ -32,11 +35,14 @@ def clear(
     venue: Venue | Named | None = None,
     rule: Rule | None = None,
     engine: Engine = "auto",
+    report: Named | None = None,
     progress: Progress | None = None,
 ) -> ClearedAuction:
     """Clear one auction, audit the result and tag its orders."""
     one_of("rule", rule, Rule)
     one_of("engine", engine, Engine)
+    inputs = paths(book, curves, venue)
+    protect(inputs, Path(report) if report else None)
     rules = load_venue(venue)
     rule = rules.rule(rule)
     sheet, steps = read_sheet(book), read_curves(curves)
@@ -49,8 +55,12 @@ def clear(
     if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
         notes.append(f"The curves have no step in {grid.say_slots(bare)}.")
     outcome, used = _outcome(auction, rule, engine, progress or silent)
-    orders = tuple(describe_auction(auction, outcome))
-    return ClearedAuction(auction, outcome, rule, used, orders, tuple(notes))
+    orders = tuple(describe_auction(auction, outcome, rule))
+    cleared = ClearedAuction(auction, outcome, rule, used, orders, tuple(notes))
+    if report:
+        flags = {"curves": curves, "venue": venue, "rule": rule, "engine": engine}
+        write_report(cleared, report, ("clear", book), flags, inputs)
+    return cleared
 
 
 def _outcome(

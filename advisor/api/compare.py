@@ -6,30 +6,20 @@ from functools import reduce
 from pathlib import Path
 from typing import Unpack
 
-from advisor.api.inputs import (
-    GivenMarket,
-    GivenUnit,
-    Simulation,
-    check_simulation,
-    default_market,
-    venue_for,
-)
-from advisor.api.simulation import runner_for, set_up
-from advisor.api.suggest import goal_of
+from advisor.api.contest import Comparison, Contest
+from advisor.api.simulation import runner_for
 from advisor.api.validate import require_valid, several
 from advisor.files.library import Named
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
 from advisor.files.text import refuse
-from advisor.model.market import Market
 from advisor.model.sheet import Sheet, to_book
 from advisor.model.unit import Unit
-from advisor.model.words import count, listed
+from advisor.model.words import count, listed, spans
 from advisor.rules.finding import Context
 from advisor.stress.advice import Advice
-from advisor.stress.choice import Objective
 from advisor.stress.own_sheets import asset_on, day_of, implied_asset
-from advisor.stress.study import Entrant, Study
+from advisor.stress.study import Entrant
 
 IMPLIED = (
     "With no unit file, capacity is the most that any sheet offers in a period, and the unit's "
@@ -41,48 +31,47 @@ def compare(
     sheets: Source | Sequence[Source],
     *,
     unit: Unit | Named | None = None,
-    market: Market | Named | None = None,
-    objective: Objective = "exposure",
-    max_prb_probability: float | None = None,
-    **options: Unpack[Simulation],
+    **options: Unpack[Comparison],
 ) -> Advice:
     """Stress-test a user's own sheets side by side. Raises `RuleError` if one breaks a rule."""
-    check_simulation(options)
-    goal = goal_of(objective, max_prb_probability)
-    given = GivenUnit.of(unit) if unit else None
-    named = GivenMarket.of(market) if market else None
-    venue = venue_for(options.get("venue"), given, named)
-    read = [read_sheet(source) for source in several(sheets)]
-    grid = venue.grid_for(max(sheet.periods for sheet in read), given.unit.date if given else None)
+    sources = several(sheets)
+    contest = Contest(unit, sources, options)
+    given, venue, notes = contest.unit, contest.venue, contest.notes
+    read = [read_sheet(source) for source in sources]
+    grid = venue.grid_for(max(sheet.periods for sheet in read), contest.day)
     asset = given.asset(venue, grid) if given else None
     contexts = [Context(sheet, venue, grid, asset) for sheet in read]
     for context in contexts:
         if len(context.units) > 1:
             held = listed([name or "(none)" for name in context.units])
             raise refuse(f"compare takes one unit's orders; this holds {held}", context.sheet.name)
-    notes = require_valid(contexts)
+    notes += require_valid(contexts)
     grid = reduce(lambda finer, sheet: sheet.fitted(finer), read, grid)
     books = [to_book(sheet, venue, grid) for sheet in read]
     if asset is None:
-        asset, notes = implied_asset(books), [*notes, IMPLIED]
+        asset = implied_asset(books)
+        notes.append(IMPLIED)
     days = [d for d in range(grid.periods // grid.day_periods) if any(day_of(b, d) for b in books)]
     day_grid = grid.first(grid.day_periods)
     if len(days) > 1:
         notes.append(f"The sheets cover {len(days)} days; figures are for the average one.")
+    for sheet, book in zip(read, books, strict=True):
+        if idle := [day for day in days if not day_of(book, day)]:
+            notes.append(
+                f"{sheet.name} offers nothing on day {spans(idle)}, which counts as missed."
+            )
     if len(set(grid.minutes)) > 1 and grid.periods > grid.day_periods:
         day_grid = replace(day_grid, minutes=venue.grid().minutes)
         notes.append("The clock change is left out: each day is simulated as an ordinary one.")
-    product = given.unit.product if given else None
-    named, market_notes = (named, []) if named else default_market(venue, product)
-    setup = set_up(named, venue, day_grid, options)
     entrants = [
         Entrant(name, count(len(sheet.rows), "order"), sheet, tuple(day_of(book, d) for d in days))
         for name, sheet, book in zip(_names(read), read, books, strict=True)
     ]
     assets = [asset_on(asset, day, day_grid) for day in days]
     with runner_for(options) as runner:
-        advice = Study(runner, setup.market, setup.trial, entrants, assets, goal).advise()
-    return replace(advice, notes=(*notes, *market_notes, *setup.notes))
+        trial = contest.replayed(runner, day_grid) or contest.simulated(day_grid)
+        advice = contest.advise(runner, trial, entrants, assets)
+    return contest.reported(advice, ("compare", *sources), {"unit": unit})
 
 
 def _names(sheets: Sequence[Sheet]) -> list[str]:

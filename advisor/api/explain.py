@@ -1,8 +1,14 @@
 """`advisor explain`."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from datetime import date, timedelta
+from heapq import nlargest
+from pathlib import Path
 
+from advisor.api.inputs import check_dates, paths
+from advisor.api.reporting import write_report
+from advisor.files.atomic import protect
 from advisor.files.curves import read_prices
 from advisor.files.library import Named, load_venue
 from advisor.files.neso.blocks import published_auction
@@ -15,12 +21,15 @@ from advisor.files.source import Source
 from advisor.files.table import Table, open_table
 from advisor.files.text import refuse
 from advisor.model.collection import no_collection
-from advisor.model.errors import InputError, did_you_mean
+from advisor.model.errors import did_you_mean
 from advisor.model.progress import Progress, silent
 from advisor.model.published import Published
 from advisor.model.venue import Venue
-from advisor.model.words import count
-from advisor.paradox.explanation import ExplainedOrder, Explanation, Selection, explain_orders
+from advisor.model.words import count, listed
+from advisor.paradox.explanation import Case, ExplainedOrder, Explanation, Selection, explain_orders
+from advisor.paradox.tags import Tag
+
+MOST_CASES = 2
 
 
 def explain(
@@ -33,6 +42,7 @@ def explain(
     product: str | None = None,
     start: date | None = None,
     end: date | None = None,
+    report: Named | None = None,
     progress: Progress | None = None,
 ) -> Explanation:
     """Tag a published result, and say why each order was rejected.
@@ -40,8 +50,9 @@ def explain(
     `results` is a publisher's file as downloaded, or a sheet with `AAR`, which needs `prices`.
     `curves` is NESO's buy-curve file, which shows whether the auction is whole.
     """
-    if start and end and start > end:
-        raise InputError(f"--from {start} is after --to {end}")
+    check_dates(start, end)
+    inputs = paths(results, prices, curves, venue)
+    protect(inputs, Path(report) if report else None)
     selection = Selection(portfolio, product, start, end)
     with no_collection(), open_table(results, BLOCKS, SHEET, LINEAR, SUMMARY) as table:
         if table.layout in (LINEAR, SUMMARY):
@@ -55,7 +66,7 @@ def explain(
             auctions, notes = _from_neso(
                 table, prices, curves, rules, selection, progress or silent
             )
-        orders = _explained(auctions, selection, rules, table.file)
+        orders, cases = _explained(auctions, selection, rules, table.file)
     if inferred := sum(order.label.inferred for order in orders):
         notes.append(
             f"The ids of {count(inferred, 'order')} were flattened by a spreadsheet (1E+14) and "
@@ -63,7 +74,11 @@ def explain(
             "adjacent EFAs, and named after their first row. Separate orders that agree in all "
             "of those are joined, which can change a tag."
         )
-    return Explanation(table.file, rules, orders, tuple(notes))
+    explanation = Explanation(table.file, rules, orders, cases, tuple(notes))
+    if report:
+        flags = {"prices": prices, "curves": curves, "venue": venue} | asdict(selection)
+        write_report(explanation, report, ("explain", results), flags, inputs)
+    return explanation
 
 
 def _from_sheet(
@@ -82,7 +97,19 @@ def _from_sheet(
         mw > 0 for row in sheet.rows for mw in row.volumes.values()
     ):
         notes.append("Positive volumes are read as purchases. Sales are negative.")
-    return [published_sheet(sheet, read_prices(prices), venue, grid)], notes
+    published = published_sheet(sheet, read_prices(prices), venue, grid)
+    book, ratios = published.book, published.ratios
+    odd = [
+        order.id
+        for order, ratio, parent in zip(book.orders, ratios, book.parents, strict=True)
+        if ratio and (ratio < order.min_ratio or (parent is not None and not ratios[parent]))
+    ]
+    if odd:
+        notes.append(
+            f"Check the AAR of order {listed(odd[:10])}: no auction accepts less than a block's "
+            "MAR (1 if none is given), or a child without its parent."
+        )
+    return [published], notes
 
 
 def _from_neso(
@@ -108,30 +135,46 @@ def _from_neso(
         raise refuse(f"no order is in the dates asked for; {span}", table.file)
 
     def auctions() -> Iterator[Published]:
+        unconfirmed = 0
         for done, day in enumerate(days):
             progress("Explaining", done, len(days))
             published = published_auction(day, legs.pop(day), venue, table.file)
-            yield published if bought is None else with_demand(published, bought)
+            if bought is not None:
+                published = with_demand(published, bought)
+                unconfirmed += len(published.book.sales.keys() - (published.demand or {}).keys())
+            yield published
+        if unconfirmed:
+            notes.append(
+                f"In {count(unconfirmed, 'EFA')} the curves file has no curve for that date and "
+                "product, or the sales here do not add up to what it bought. No shortfall is "
+                "claimed for those."
+            )
 
     unsure = (
         "Only the rows in this file are used. Give NESO's buy curves with --curves to confirm "
         "that an auction is whole and to measure against its true demand."
     )
-    return auctions(), [unsure] if bought is None else []
+    notes = [unsure] if bought is None else []
+    return auctions(), notes
 
 
 def _explained(
     auctions: Iterable[Published], selection: Selection, venue: Venue, file: str
-) -> list[ExplainedOrder]:
+) -> tuple[list[ExplainedOrder], list[Case]]:
+    """The selected orders, and the PRBs that missed the most with their auctions."""
+    cases: list[Case] = []
     orders: list[ExplainedOrder] = []
     portfolios, products = set(), set()
     for published in auctions:
-        orders += explain_orders(published, selection, venue.clearing.by_basket)
+        found = list(explain_orders(published, selection, venue.clearing.by_basket))
+        orders += found
+        cases += (Case(published, order) for order in found if order.tag is Tag.PRB)
+        cases = nlargest(MOST_CASES, cases, key=lambda case: case.order.missed_value)
         if not orders:
             portfolios |= {order.portfolio for order in published.book.orders}
             products |= set(published.book.grid.products)
     if orders:
-        return sorted(orders, key=lambda order: order.label.line or 0)
+        return sorted(orders, key=lambda order: order.label.line or 0), cases
     for kind, wanted, held in (
         ("portfolio", selection.portfolio, portfolios),
         ("product", selection.product, products),

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from datetime import date
 from typing import TypedDict, get_args
 
 from advisor.files.documents import Origin, read_document
@@ -37,8 +38,13 @@ def one_of(name: str, value: object, kind: object) -> None:
         raise InputError(f"{name} must be {' or '.join(get_args(kind))}, not {value!r}")
 
 
-def check_simulation(options: Simulation) -> None:
-    if unknown := options.keys() - Simulation.__annotations__.keys():
+def check_dates(start: date | None, end: date | None) -> None:
+    if start and end and start > end:
+        raise InputError(f"--from {start} is after --to {end}")
+
+
+def check_simulation(options: Simulation, known: type = Simulation) -> None:
+    if unknown := options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     one_of("rule", options.get("rule"), Rule)
     one_of("engine", options.get("engine"), Engine)

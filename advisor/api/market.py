@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Unpack
 
 from advisor.api.inputs import GivenMarket, Simulation, check_simulation, one_of, venue_for
-from advisor.api.simulation import runner_for, set_up
+from advisor.api.simulation import runner_for, simulated_trial
 from advisor.files.library import Named
 from advisor.files.text import refuse
 from advisor.files.writing import Format, write_curves, write_sheet
@@ -26,10 +26,9 @@ def profile_market(
     one_of("format", format, Format)
     given = GivenMarket.of(market)
     venue = venue_for(options.get("venue"), None, given)
-    setup = set_up(given, venue, venue.grid(), options)
-    trial, written = setup.trial, []
+    trial, written = simulated_trial(given, venue, venue.grid(), options)[0], []
     if sample is not None:
-        auction = setup.market.chunk(trial.stream, 0, 1).day(0).auction
+        auction = trial.scenarios.chunk(trial.stream, 0, 1).day(0).auction
         if not auction.book.orders:
             raise refuse(
                 "no rival bids on this market's first day; try another --seed", fspath(sample)
@@ -40,5 +39,5 @@ def profile_market(
         seen = observe(runner, trial)
     files = tuple(map(str, written))
     return MarketProfile(
-        given.market, venue, trial.rule, trial.days, setup.market.seed, *seen, files
+        given.market, venue, trial.rule, trial.days, trial.scenarios.seed, *seen, files
     )

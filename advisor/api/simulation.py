@@ -1,6 +1,6 @@
 """Set up a simulation from a call's keywords."""
 
-from dataclasses import dataclass
+from pathlib import Path
 
 from advisor.api.inputs import MOST_JOBS, GivenMarket, Simulation
 from advisor.markets.simulated import SimulatedMarket
@@ -12,19 +12,20 @@ from advisor.stress.runner import Runner, Trial
 DEFAULT_SCENARIOS = 1_000
 
 
-@dataclass(frozen=True)
-class Setup:
-    market: SimulatedMarket
-    trial: Trial
-    notes: list[str]
-
-
-def set_up(given: GivenMarket, venue: Venue, grid: Grid, options: Simulation) -> Setup:
+def simulated_trial(
+    given: GivenMarket, venue: Venue, grid: Grid, options: Simulation
+) -> tuple[Trial, list[str]]:
+    """The run that the keywords ask for, with a note if the market was made for elsewhere."""
     market = SimulatedMarket(given.checked(grid), venue, grid, options.get("seed") or 0)
-    rule = venue.rule(options.get("rule") or given.market.rule)
-    trial = Trial("Clearing", market, rule, options.get("scenarios") or DEFAULT_SCENARIOS)
+    own = given.market.rule if given.market.rule in venue.clearing.rules else None
+    trial = Trial(
+        "Clearing",
+        market,
+        venue.rule(options.get("rule") or own),
+        options.get("scenarios") or DEFAULT_SCENARIOS,
+    )
     elsewhere = f"Market {given.market.name} was made for {given.market.venue}, not {venue.name}."
-    return Setup(market, trial, [elsewhere] if given.market.venue != venue.name else [])
+    return trial, [elsewhere] if Path(given.market.venue).stem != venue.name else []
 
 
 def runner_for(options: Simulation) -> Runner:

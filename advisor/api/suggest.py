@@ -4,32 +4,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+from advisor.api.contest import Comparison, Contest
 from advisor.api.inputs import (
-    GivenMarket,
-    GivenUnit,
-    Simulation,
-    check_simulation,
-    default_market,
     one_of,
-    paths,
-    venue_for,
 )
-from advisor.api.simulation import runner_for, set_up
+from advisor.api.simulation import runner_for
 from advisor.files.atomic import protect
 from advisor.files.library import Named
 from advisor.files.writing import Format, write_sheet
 from advisor.model.errors import InputError
-from advisor.model.market import Market
 from advisor.model.order import Book
 from advisor.model.sheet import to_sheet
 from advisor.model.unit import Asset, Unit
 from advisor.model.venue import Venue
+from advisor.model.words import listed
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context
 from advisor.stress.advice import Advice
-from advisor.stress.choice import Goal, Objective
 from advisor.stress.search import search as run_search
-from advisor.stress.study import Entrant, Study
+from advisor.stress.study import Entrant
 from advisor.structures.candidate import Candidate, distinct, offer_of
 from advisor.structures.shapes import searched_structures
 from advisor.structures.standard import standard_structures
@@ -38,52 +31,63 @@ from advisor.structures.standard import standard_structures
 def suggest(
     unit: Unit | Named,
     *,
-    market: Market | Named | None = None,
-    objective: Objective = "exposure",
-    max_prb_probability: float | None = None,
     search: bool = True,
     out: Named | None = None,
     format: Format | None = None,
-    **options: Unpack[Simulation],
+    **options: Unpack[Comparison],
 ) -> Advice:
     """Build, check and stress-test a unit's order structures, and recommend one.
 
     `out` is a folder that gets one sheet for each structure shown.
     """
-    check_simulation(options)
     one_of("format", format, Format)
-    goal = goal_of(objective, max_prb_probability)
-    given, named = GivenUnit.of(unit), GivenMarket.of(market) if market else None
-    venue = venue_for(options.get("venue"), given, named)
-    asset = given.asset(venue, venue.grid(given.unit.date))
-    named, notes = (named, []) if named else default_market(venue, given.unit.product)
-    setup = set_up(named, venue, asset.grid, options)
+    contest = Contest(unit, (), options)
+    given, venue = contest.unit, contest.venue
+    assert given is not None
+    asset = given.asset(venue, venue.grid(contest.day))
     with given.origin.blamed():
         offer = offer_of(asset)
+    contest.notes += offer.notes
+    trial = contest.simulated(asset.grid)
     shown, left_out = distinct(standard_structures(offer))
+    shapes = distinct([*shown, *searched_structures(offer)])[0][len(shown) :] if search else []
     winner, tried = None, 0
     with runner_for(options) as runner:
-        shapes = distinct([*shown, *searched_structures(offer)])[0][len(shown) :] if search else []
+        replay = contest.replayed(runner, asset.grid)
         if shapes:
-            shown, winner, tried = run_search(runner, setup.trial, shown, shapes, asset, goal)
+            shown, winner, tried = run_search(runner, trial, shown, shapes, asset, contest.goal)
+        if shapes and replay:
+            winner = None
+            contest.notes.append(
+                f"The search ran in the simulated market {trial.scenarios.about.name}; the "
+                "published days then chose among the structures shown."
+            )
         entrants, warnings = _checked(shown, venue, asset)
-        advice = Study(runner, setup.market, setup.trial, entrants, [asset], goal).advise(winner)
-    notes = [*offer.notes, *warnings, *notes, *setup.notes]
-    advice = replace(advice, shapes_tried=tried, left_out=tuple(left_out), notes=tuple(notes))
+        contest.notes += warnings
+        advice = contest.advise(runner, replay or trial, entrants, [asset], winner)
+    advice = replace(advice, shapes_tried=tried, left_out=tuple(left_out))
     if out is not None:
         files = [Path(out) / f"{s.name}.{format or 'csv'}" for s in advice.structures]
-        protect(paths(unit, market), *files)
+        protect(contest.inputs, *files)
         for structure, file in zip(advice.structures, files, strict=True):
             write_sheet(structure.sheet, file)
-        advice = replace(advice, written=tuple(map(str, files)))
-    return advice
+        advice = replace(
+            advice, written=tuple(map(str, files)), notes=(*advice.notes, *_stale(files))
+        )
+    return contest.reported(advice, ("suggest", unit), {"no_search": not search})
 
 
-def goal_of(objective: Objective, max_prb_probability: float | None) -> Goal:
-    one_of("objective", objective, Objective)
-    if max_prb_probability is not None and not 0 <= max_prb_probability <= 1:
-        raise InputError(f"the PRB limit is a chance from 0 to 1, not {max_prb_probability:g}")
-    return Goal(objective, max_prb_probability)
+def _stale(files: list[Path]) -> list[str]:
+    """An earlier run's sheet may be one that the unit can no longer deliver."""
+    others = sorted(
+        p.name
+        for p in files[0].parent.iterdir()
+        if p.suffix in (".csv", ".xlsx") and p not in files
+    )
+    named = listed([*others[:5], *[f"{len(others) - 5} more"] * (len(others) > 5)])
+    return [
+        f"Not from this run, and not checked for this unit, in the same folder: {named}."
+    ] * bool(others)
 
 
 def _checked(
@@ -101,5 +105,13 @@ def _checked(
                     f"{finding.message} {finding.rule}"
                 )
             warnings[f"{finding.message} {finding.rule}"] = None
-        entrants.append(Entrant(candidate.name, candidate.description, sheet, (candidate.orders,)))
+        entrants.append(
+            Entrant(
+                candidate.name,
+                candidate.description,
+                sheet,
+                (candidate.orders,),
+                candidate.searched,
+            )
+        )
     return entrants, list(warnings)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from advisor.cli import clear, compare, explain, init, market, suggest, validate
+from advisor.cli import calibrate, clear, compare, explain, init, market, suggest, validate
 from advisor.version import __version__
 
 app = Typer(
@@ -40,6 +40,7 @@ for command in (
     clear.clear,
     explain.explain,
     market.market,
+    calibrate.calibrate,
     init.init,
 ):
     app.command()(command)

@@ -18,6 +18,7 @@ def clear(
     venue: options.Venue = None,
     rule: options.Rule = None,
     engine: options.Engine = "auto",
+    report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
     """Clear one auction and tag its orders."""
@@ -28,6 +29,7 @@ def clear(
             venue=venue,
             rule=rule,
             engine=engine,
+            report=report,
             progress=run.progress,
         )
         run.show(cleared)

@@ -25,6 +25,7 @@ def explain(
     worksheet: options.Worksheet = None,
     encoding: options.Encoding = None,
     venue: options.Venue = None,
+    report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
     """Tag a published result; say why each order was rejected."""
@@ -38,6 +39,7 @@ def explain(
             product=product,
             start=start.date() if start else None,
             end=end.date() if end else None,
+            report=report,
             progress=run.progress,
         )
         run.show(explanation)

@@ -28,12 +28,6 @@ def market(
             name,
             sample=sample,
             format=format,
-            venue=venue,
-            rule=rule,
-            engine=engine,
-            scenarios=scenarios,
-            seed=seed,
-            jobs=options.cores(jobs),
-            progress=run.progress,
+            **run.simulation(venue, rule, engine, scenarios, seed, jobs),
         )
         run.show(profile)

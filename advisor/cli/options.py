@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import os
 from contextlib import AbstractContextManager
 from datetime import datetime
 from pathlib import Path
@@ -54,12 +53,14 @@ Start = Annotated[
 End = Annotated[
     datetime | None, Option("--to", metavar="DATE", formats=_DATES, help="The last delivery day.")
 ]
+Stress = Annotated[bool, Option("--stress", help="Repeat the comparison in shifted markets.")]
+Replay = Annotated[
+    Path | None, Option(metavar="BLOCKS", help="Use NESO's published books, with --curves.")
+]
+Portfolio = Annotated[str | None, Option(metavar="NAME", help="Your own, to take out of a replay.")]
+Product = Annotated[str | None, Option(metavar="NAME", help="Default: the unit's product.")]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with charts.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
-
-
-def cores(jobs: int | None) -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, 8) if jobs is None else jobs
 
 
 def running(as_json: bool) -> AbstractContextManager["Run"]:

@@ -13,21 +13,24 @@ from typer import Exit
 
 from advisor.cli.meter import Meter
 from advisor.model.errors import InputError, InputWarning, Problem, SolverError
+from advisor.model.venue import Engine, Rule
 from advisor.report.results import show, to_json
 from advisor.report.terminal import Screen, safe
 from advisor.rules.finding import RuleError
 from advisor.rules.validation import Validation
 
 if TYPE_CHECKING:
+    from advisor.api.inputs import Simulation
     from advisor.report.results import Result
 
-BROKEN_RULE, BAD_INPUT, FAILURE, INTERRUPTED = 1, 2, 3, 130
+BROKEN_RULE, BAD_INPUT, FAILURE, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
+MOST_DEFAULT_JOBS = 8
 
 
 def print_json(document: dict[str, Any]) -> None:
     # Indenting is done in Python, which is too slow for a very long list of orders.
     long = len(document.get("orders", ())) > 10_000
-    print(json.dumps(document, indent=None if long else 2, allow_nan=False))
+    print(json.dumps(document, indent=None if long else 2, allow_nan=False), flush=True)
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,26 @@ class Run:
             print_json(to_json(result))
         else:
             show(Screen(), result)
+
+    def simulation(
+        self,
+        venue: str | None,
+        rule: Rule | None,
+        engine: Engine,
+        scenarios: int | None,
+        seed: int,
+        jobs: int | None,
+    ) -> "Simulation":
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return {
+            "venue": venue,
+            "rule": rule,
+            "engine": engine,
+            "scenarios": scenarios,
+            "seed": seed,
+            "jobs": min(cores or 1, MOST_DEFAULT_JOBS) if jobs is None else jobs,
+            "progress": self.progress,
+        }
 
     def say(self, text: str) -> None:
         Screen().console.print(safe(text), soft_wrap=True)
@@ -84,7 +107,7 @@ def guarded(as_json: bool) -> Iterator[Run]:
         raise Exit(INTERRUPTED) from None
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise Exit(0) from None
+        raise Exit(PIPE_CLOSED) from None
     except OSError as error:
         fail(
             BAD_INPUT, Problem(error.strerror or str(error), error.filename and str(error.filename))

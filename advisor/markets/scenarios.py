@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from advisor.markets.shifts import Shift
 from advisor.model.auction import Auction
 from advisor.model.grid import Grid
+from advisor.model.market import Market
 from advisor.model.order import Book, Order
 from advisor.model.packed import PackedDays
+from advisor.model.published import Replayed
 from advisor.model.venue import Venue
 
 # Days are drawn in chunks, each from its own random stream, so that day `n` is the same for any
@@ -60,6 +63,14 @@ class Scenarios(Protocol):
 
     @property
     def grid(self) -> Grid: ...
+
+    @property
+    def seed(self) -> int: ...
+
+    @property
+    def about(self) -> Market | Replayed: ...
+
+    def shifted(self, shift: Shift) -> "Scenarios": ...
 
     def chunk(self, stream: int, index: int, size: int) -> Chunk:
         """The first `size` days of a chunk. Different streams are independent."""

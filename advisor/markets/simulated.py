@@ -1,6 +1,6 @@
 """Draw rival books from a market file, a whole chunk of days at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
 from statistics import NormalDist
@@ -9,6 +9,7 @@ from typing import get_args
 import numpy as np
 
 from advisor.markets.scenarios import CHUNK, Chunk, Day
+from advisor.markets.shifts import Shift
 from advisor.model.auction import Auction, Step
 from advisor.model.grid import Grid
 from advisor.model.market import Market, Shape
@@ -19,6 +20,7 @@ from advisor.model.packed import (
     PARENT,
     PRICE,
     RANK,
+    STEP_CAPS,
     STEP_PRICE,
     TURN,
     VOLUME,
@@ -34,6 +36,10 @@ Z90 = NormalDist().inv_cdf(0.9)
 
 # The share of the variance of a rival's price that it keeps all day.
 PERSISTENCE = 0.8
+
+
+def normal_scores(shares: Floats) -> Floats:
+    return np.array(list(map(NormalDist().inv_cdf, shares.ravel().tolist()))).reshape(shares.shape)
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,13 @@ class SimulatedMarket:
         books = self._books(random, level, ranks[:, 1:], size)
         packed = PackedDays(books, steps[:size], ranks[:size, 0].copy())
         return Chunk(size, partial(unpack_day, packed, self.venue, self.grid), packed)
+
+    @property
+    def about(self) -> Market:
+        return self.market
+
+    def shifted(self, shift: Shift) -> "SimulatedMarket":
+        return replace(self, market=shift.of_market(self.market))
 
     def _figures(self, figure: tuple[Decimal, ...] | Decimal) -> Floats:
         return np.array(each_period(figure, self.grid.periods), float)
@@ -74,6 +87,11 @@ class SimulatedMarket:
         low, median, high = map(self._figures, (level.p10, level.median, level.p90))
         z = level.shared**0.5 * random.standard_normal((CHUNK, 1))
         z = z + (1 - level.shared) ** 0.5 * random.standard_normal((CHUNK, self.grid.periods))
+        # One day from each hundredth of the range, so that percentiles do not wander by seed.
+        shares = (
+            z.argsort(axis=0).argsort(axis=0) + random.uniform(1e-6, 1 - 1e-6, z.shape)
+        ) / CHUNK
+        z = normal_scores(shares)
         return np.asarray(median + np.where(z > 0, high - median, median - low) * z / Z90)
 
     def _steps(self, random: np.random.Generator) -> Ints:
@@ -81,9 +99,15 @@ class SimulatedMarket:
         swing = 1 + self.market.demand_variation * random.standard_normal((CHUNK, 1, 1))
         mw = np.stack([self._figures(step.mw) for step in demand], axis=1)
         prices = np.stack([self._figures(step.price) for step in demand], axis=1)
-        parts = self._price_ticks(prices), self._volume_ticks(mw * swing.clip(0)), np.int64(1)
+        parts = (
+            self._price_ticks(prices),
+            self._volume_ticks(mw * swing.clip(0)),
+            np.array([step.caps_price for step in demand], np.int64),
+        )
         steps = np.stack(np.broadcast_arrays(*parts), axis=3)
-        dearest_first = np.argsort(-steps[..., STEP_PRICE], axis=2, kind="stable")
+        dearest_first = np.argsort(
+            steps[..., STEP_CAPS] - 2 * steps[..., STEP_PRICE], axis=2, kind="stable"
+        )
         return np.take_along_axis(steps, dearest_first[..., None], axis=2)
 
     def _books(

@@ -54,3 +54,9 @@ class Calendar(Strict):
             for n in range(days)
             for start, end in pairwise(self.bounds(day + timedelta(days=n), minutes))
         )
+
+    def locate(self, start: datetime, minutes: int) -> tuple[date, int] | None:
+        """The delivery day and the period that begin at a moment, if one does."""
+        day = (start.astimezone(ZoneInfo(self.timezone)) - timedelta(hours=self.start_hour)).date()
+        starts = self.bounds(day, minutes)[:-1]
+        return (day, starts.index(start)) if start in starts else None

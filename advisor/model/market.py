@@ -1,5 +1,6 @@
 """A market file: the assumptions behind a simulated auction."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
@@ -16,6 +17,8 @@ Weight = Annotated[float, Field(ge=0, le=1e9)]
 class DemandStep(Strict):
     mw: Amounts
     price: Figures
+    # False for overholding: the step may be filled above its own price.
+    caps_price: bool = True
 
 
 class Level(Strict):
@@ -46,6 +49,16 @@ class Rivals(Strict):
         return self
 
 
+class Fitted(Strict):
+    """Where a calibrated market came from. With no `orders`, its rivals are assumed."""
+
+    history: str
+    start: date
+    end: date
+    days: int
+    orders: str | None = None
+
+
 class Market(Document):
     name: str
     description: str = ""
@@ -56,6 +69,7 @@ class Market(Document):
     demand_variation: float = Field(0, ge=0, le=1)
     level: Level
     rivals: Rivals
+    fitted: Fitted | None = None
 
     def check(self, periods: int) -> None:
         """Raise unless every list has one figure for each period, and the levels are in order."""

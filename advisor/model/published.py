@@ -31,3 +31,27 @@ class Published:
     labels: Sequence[Label]
     first_day: date | None = None
     demand: Mapping[int, Exact] | None = None
+
+
+@dataclass(frozen=True)
+class Fidelity:
+    """How much of the published results a rule gives again, from the untouched books."""
+
+    rule: str
+    acceptances_reproduced: int
+    acceptances: int
+    prices_reproduced: int
+    prices: int
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """The published days that stand in for a simulated market."""
+
+    name: str
+    product: str
+    start: date
+    end: date
+    days: int
+    removed_orders: int
+    fidelity: tuple[Fidelity, ...] = ()

@@ -34,7 +34,7 @@ class Row:
     mar: Decimal | None = None
     portfolio: str = ""
     aar: Decimal | None = None
-    extra: tuple[str, ...] = ()
+    extra: tuple[Cell, ...] = ()
     line: int | None = field(default=None, compare=False)
 
     @property

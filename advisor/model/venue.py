@@ -1,6 +1,7 @@
 """A venue is data: its ticks, calendar, limits, order rules and way of clearing."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -44,6 +45,8 @@ class Venue(Document):
     assumed: tuple[str, ...] = ()
     limits: Limits = Field(default_factory=Limits)
     clearing: Clearing
+    overholding_mw: Number = Field(Decimal(0), ge=0)
+    opened: date | None = None
     market: str
     product_markets: dict[str, str] = Field(default_factory=dict)
 

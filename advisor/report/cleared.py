@@ -52,14 +52,22 @@ def show_orders(screen: Screen, orders: Sequence[OrderResult], most: int = MOST_
         )
 
 
+def outcome_line(cleared: ClearedAuction) -> str:
+    venue = cleared.auction.venue
+    return f"{venue.name}, {cleared.rule} rule: welfare {cleared.welfare:,.2f} {venue.currency}"
+
+
+def price_rows(cleared: ClearedAuction) -> list[list[str]]:
+    grid, prices, volumes, rows = cleared.auction.book.grid, cleared.prices, cleared.volumes, []
+    for n, product in enumerate(grid.products):
+        own = slice(n * grid.periods, (n + 1) * grid.periods)
+        rows.append([f"{product} price" if product else "Price", *map(priced, prices[own])])
+        rows.append([f"{product} MW sold".strip(), *map(plain, volumes[own])])
+    return rows
+
+
 def show_cleared(screen: Screen, cleared: ClearedAuction) -> None:
-    venue, grid = cleared.auction.venue, cleared.auction.book.grid
-    screen.heading(
-        f"{venue.name}, {cleared.rule} rule: welfare {cleared.welfare:,.2f} {venue.currency}"
-    )
-    screen.wide_table(
-        [grid.period_name, *(str(t + 1) for t in range(grid.periods))],
-        [["Price", *map(priced, cleared.prices)], ["MW sold", *map(plain, cleared.volumes)]],
-    )
+    screen.heading(outcome_line(cleared))
+    screen.period_table(cleared.auction.book.grid.period_name, price_rows(cleared))
     show_orders(screen, cleared.orders)
     screen.notes(cleared.notes)

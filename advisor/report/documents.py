@@ -6,6 +6,7 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from advisor.model.published import Replayed
 from advisor.model.sheet import Sheet
 from advisor.rules.finding import SheetReport
 from advisor.rules.validation import Validation
@@ -16,7 +17,8 @@ if TYPE_CHECKING:  # `validate` starts quicker without these
     from advisor.paradox.explanation import ExplainedOrder, Explanation
     from advisor.paradox.reasons import OrderResult
     from advisor.stress.advice import Advice
-    from advisor.stress.profile import MarketProfile
+    from advisor.stress.calibration import Calibration
+    from advisor.stress.profile import MarketProfile, Percentiles
 
 Document = dict[str, Any]
 
@@ -106,6 +108,11 @@ def _orders(sheet: Sheet) -> list[Document]:
     ]
 
 
+def _replay(replayed: Replayed) -> Document:
+    dates = {"start": replayed.start.isoformat(), "end": replayed.end.isoformat()}
+    return asdict(replayed) | dates | {"fidelity": [asdict(rule) for rule in replayed.fidelity]}
+
+
 def advice_json(advice: Advice) -> Document:
     from advisor.report.wording import why
 
@@ -124,6 +131,8 @@ def advice_json(advice: Advice) -> Document:
         "close_with": list(advice.close_with),
         "priced_out": advice.priced_out,
         "cross_check": asdict(advice.cross_check) if advice.cross_check else None,
+        "stress": [asdict(check) for check in advice.stress],
+        "replay": _replay(advice.market) if isinstance(advice.market, Replayed) else None,
         "shapes_tried": advice.shapes_tried,
         "structures": [
             {
@@ -150,8 +159,29 @@ def profile_json(profile: MarketProfile) -> Document:
         "rule": profile.rule,
         "scenarios": profile.scenarios,
         "seed": profile.seed,
-        "prices": {name: list(row) for name, row in asdict(profile.prices).items()},
+        "prices": _percentiles(profile.prices),
         "prb_share_of_rejected": profile.prb_share_of_rejected,
         "rejected_a_day": profile.rejected_a_day,
         "written": list(profile.written),
     }
+
+
+def calibration_json(calibration: Calibration) -> Document:
+    market = calibration.market
+    return {
+        "market": market.name,
+        "venue": calibration.venue.name,
+        "rule": market.rule,
+        "product": market.product,
+        "history": market.fitted and market.fitted.model_dump(mode="json"),
+        "observed": _percentiles(calibration.observed) | {"correlation": calibration.together[0]},
+        "fitted": _percentiles(calibration.fitted) | {"correlation": calibration.together[1]},
+        "missed_periods": [period + 1 for period in calibration.misses],
+        "rivals": "fitted" if market.fitted and market.fitted.orders else "assumed",
+        "notes": list(calibration.notes),
+        "written": calibration.written,
+    }
+
+
+def _percentiles(prices: Percentiles) -> Document:
+    return {name: list(row) for name, row in asdict(prices).items()}

@@ -5,7 +5,7 @@ from advisor.paradox.explanation import ExplainedOrder, Explanation, UnitSummary
 from advisor.report.cleared import ORDER_HEADER, order_cells, summary, worth_showing
 from advisor.report.terminal import Screen
 
-MOST_IN_FULL, MOST_SHOWN, MOST_UNITS = 40, 15, 15
+MOST_IN_FULL, MOST_SHOWN, MOST_UNITS = 40, 12, 15
 
 
 def unit_header(currency: str) -> list[str]:

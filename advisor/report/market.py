@@ -14,8 +14,8 @@ def show_profile(screen: Screen, profile: MarketProfile) -> None:
         f"{profile.rule} rule, seed {profile.seed}"
     )
     rows = {"10th percentile": prices.p10, "Median": prices.median, "90th percentile": prices.p90}
-    screen.wide_table(
-        [venue.calendar.period_name, *(str(t + 1) for t in range(len(prices.median)))],
+    screen.period_table(
+        venue.calendar.period_name,
         [[name, *(f"{price:.2f}" for price in row)] for name, row in rows.items()],
     )
     screen.line()

@@ -12,9 +12,10 @@ if TYPE_CHECKING:
     from advisor.paradox.explanation import Explanation
     from advisor.rules.validation import Validation
     from advisor.stress.advice import Advice
+    from advisor.stress.calibration import Calibration
     from advisor.stress.profile import MarketProfile
 
-    Result = Advice | Validation | ClearedAuction | Explanation | MarketProfile
+    Result = Advice | Validation | ClearedAuction | Explanation | MarketProfile | Calibration
 
 # Class name: the JSON builder, then the module and function for the terminal.
 _KINDS: dict[str, tuple[Any, str, str]] = {
@@ -22,6 +23,7 @@ _KINDS: dict[str, tuple[Any, str, str]] = {
     "Validation": (documents.validation_json, "findings", "show_validation"),
     "ClearedAuction": (documents.cleared_json, "cleared", "show_cleared"),
     "Explanation": (documents.explanation_json, "explanation", "show_explanation"),
+    "Calibration": (documents.calibration_json, "calibration", "show_calibration"),
     "MarketProfile": (documents.profile_json, "market", "show_profile"),
 }
 

@@ -22,9 +22,14 @@ def safe(text: str, style: str = "") -> Text:
     return Text(_CONTROL.sub(lambda match: ascii(match[0])[1:-1], text), style=style)
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # Rich would exit with 1, which here means a broken rule
+
+
 class Screen:
     def __init__(self, stderr: bool = False) -> None:
-        self.console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+        self.console = _Console(stderr=stderr, markup=False, highlight=False, emoji=False)
         self.console.width = min(max(self.console.width, 40), _WIDEST)
         self._fresh = True
 
@@ -89,6 +94,10 @@ class Screen:
             keep = [*range(fixed), *piece]
             used = [[row[n] for n in keep] for row in rows if any(row[n] for n in piece)]
             self.table([header[n] for n in keep], used, text=range(fixed))
+
+    def period_table(self, period_name: str, rows: Sequence[Sequence[str]]) -> None:
+        """Each row is a label, then one figure for each period."""
+        self.wide_table([period_name, *map(str, range(1, len(rows[0])))], rows)
 
     def sheet(self, sheet: Sheet) -> None:
         header, *rows = sheet_cells(sheet)

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from advisor.model.market import Market
+from advisor.model.published import Replayed
 from advisor.model.words import count, listed, plain
 from advisor.stress.advice import Advice, Check
 from advisor.stress.metrics import Estimate
@@ -29,16 +30,29 @@ def _gap(estimate: Estimate, currency: str) -> str:
     return f"{money(abs(estimate.mean), currency)} (±{estimate.high - estimate.mean:,.2f})"
 
 
-def _better_by(advice: Advice, difference: Estimate) -> str:
+def _better_by(advice: Advice, difference: Estimate, metric: str | None = None) -> str:
     gap = _gap(difference, advice.venue.currency)
-    if advice.goal.metrics[0] == "profit":
+    if (metric or advice.goal.metrics[0]) == "profit":
         return f"earns {gap} a day {'more' if difference.mean > 0 else 'less'}"
     return f"misses {gap} a day {'less' if difference.mean < 0 else 'more'}"
+
+
+def headline(advice: Advice) -> str:
+    if advice.priced_out:
+        return f"{advice.asset.name}: priced out of the market"
+    verdict = "next to nothing clears" if advice.never_clears else f"use {advice.recommended}"
+    return f"{advice.asset.name}: {verdict}"
 
 
 def why(advice: Advice) -> list[str]:
     if advice.priced_out:
         return [_priced_out(advice)]
+    if advice.never_clears:
+        return [
+            "The market clears above the unit's price, yet no structure sells 1% of its capacity: "
+            "its smallest block is too large for the demand, or the orders ask too much. The "
+            "figures below are no recommendation. Check the orders and the market assumed."
+        ]
     lines = [_merit(advice), *_baseline(advice), *_risk_limit(advice)]
     metric = advice.goal.metrics[0]
     if advice.close_with:
@@ -49,15 +63,26 @@ def why(advice: Advice) -> list[str]:
             f"{metric.replace('_', ' ')}. Close calls go to {then}, then to {simple}."
         )
     if advice.beaten_by:
-        gap = _better_by(advice, advice.structure(advice.beaten_by).differences[metric])
+        differences = advice.structure(advice.beaten_by).differences
+        decided = advice.goal.metrics[differences[metric].could_be_zero]
+        gap = _better_by(advice, differences[decided], decided)
         lines.append(f"It was chosen on other days than these; on these, {advice.beaten_by} {gap}.")
+    if losers := [s.name for s in advice.structures if s.metrics["profit"].high < 0]:
+        lines.append(f"Priced below the unit's own price, and so losing money: {listed(losers)}.")
     if len(advice.structures) > 1:
         lines.append(_best_earner(advice))
     if check := advice.cross_check:
-        lines.append(
-            f"Under the {check.name} rule ({check.scenarios:,} days) {verdict(advice, check)}."
-        )
+        days = count(check.scenarios, "day")
+        lines.append(f"Under the {check.name} rule ({days}) {verdict(advice, check)}.")
+    if changed := [check.name for check in advice.stress if not check.holds]:
+        lines.append(f"In shifted markets, the recommendation changes with {listed(changed)}.")
+    elif advice.stress:
+        lines.append(f"The advice holds in all {len(advice.stress)} shifted markets.")
     return lines
+
+
+def stress_facts(advice: Advice) -> list[str]:
+    return [f"With {check.name}, {verdict(advice, check)}." for check in advice.stress]
 
 
 def _priced_out(advice: Advice) -> str:
@@ -66,7 +91,7 @@ def _priced_out(advice: Advice) -> str:
     cleared = _range([advice.mean_prices[t] for t in offered])
     return (
         f"The unit is priced out of this market: it asks {asked} {advice.venue.currency}, and its "
-        f"periods clear at {cleared} on average. It sells next to nothing in any structure, so "
+        f"periods clear at {cleared} on average. It earns next to nothing in any structure, so "
         "its low PRB risk is no merit. Check the price and the market assumed."
     )
 
@@ -78,6 +103,9 @@ def _range(values: list[float]) -> str:
 def _merit(advice: Advice) -> str:
     metrics, currency = advice.structure(advice.recommended).metrics, advice.venue.currency
     aim = "the most profit" if advice.goal.metrics[0] == "profit" else "the least missed value"
+    limit = advice.goal.max_prb_probability
+    if limit is not None and metrics["prb_probability"].mean > limit:
+        aim = "the least risk"
     opening = f"Chosen for {aim}" if len(advice.structures) > 1 else "The only structure here"
     return (
         f"{opening}: it misses {money(metrics['missed_value'].mean, currency)} a day, earns "
@@ -105,8 +133,10 @@ def _risk_limit(advice: Advice) -> list[str]:
     within = [s.name for s in advice.structures if s.metrics["prb_probability"].mean <= limit]
     wanted = f"a PRB chance of {limit * 100:g}%"
     if advice.recommended in within:
-        margin = "; the search leaves a margin for sampling error" if advice.shapes_tried else ""
-        return [f"It is within your limit, {wanted}{margin}."]
+        unsure = advice.structure(advice.recommended).metrics["prb_probability"].high > limit
+        return [
+            f"It is within your limit, {wanted}{', though not all of its interval is' * unsure}."
+        ]
     if within:
         return [f"On these days it is over your limit, {wanted}. Within it: {listed(within)}."]
     return [f"No structure is within your limit, {wanted}; this is the least risky one found."]
@@ -138,7 +168,31 @@ def _figures(figure: tuple[Decimal, ...] | Decimal) -> str:
     return " to ".join(dict.fromkeys(plain(value) for value in (min(values), max(values))))
 
 
-def market_facts(market: Market, currency: str) -> list[str]:
+def fidelity_facts(replayed: Replayed) -> list[str]:
+    return [
+        f"Cleared untouched, the {check.rule} rule reproduces {check.acceptances_reproduced:,} of "
+        f"{check.acceptances:,} published acceptances and {check.prices_reproduced:,} of "
+        f"{check.prices:,} prices."
+        for check in replayed.fidelity
+    ]
+
+
+def _provenance(market: Market) -> list[str]:
+    if (fitted := market.fitted) is None:
+        return []
+    rivals = (
+        f"The rivals' sizes and structures are fitted to {fitted.orders}."
+        if fitted.orders
+        else "The rivals' sizes and structures, which drive PRBs, are assumed."
+    )
+    days = f"{fitted.start} to {fitted.end} ({count(fitted.days, 'day')})"
+    return [f"Fitted to {market.product} prices from {days}.", rivals]
+
+
+def market_facts(market: Market | Replayed, currency: str) -> list[str]:
+    if isinstance(market, Replayed):
+        taken, dates = count(market.removed_orders, "order"), f"{market.start} to {market.end}"
+        return [f"Published {market.product} books from {dates}, less {taken} of your own."]
     rivals = market.rivals
     steps = [
         f"{_figures(step.mw)} MW at up to {_figures(step.price)} {currency}"
@@ -148,13 +202,15 @@ def market_facts(market: Market, currency: str) -> list[str]:
     mix = [f"{share / total:.0%} {shape}" for shape, share in rivals.structures.items() if share]
     return [
         *([market.description] if market.description else []),
+        *_provenance(market),
         f"Demand: {', then '.join(steps)}.",
         f"{count(rivals.count, 'rival')} of {_figures(rivals.sizes_mw)} MW: {listed(mix)}.",
     ]
 
 
 def run_facts(advice: Advice) -> str:
-    facts = f"{advice.scenarios:,} simulated days, {advice.rule} rule, seed {advice.seed}."
+    kind = "published" if isinstance(advice.market, Replayed) else "simulated"
+    facts = f"{advice.scenarios:,} {kind} days, {advice.rule} rule, seed {advice.seed}."
     if advice.shapes_tried:
         facts += f" The search tried {advice.shapes_tried:,} shapes, on other days than these."
     return facts

@@ -15,7 +15,7 @@ def _neighbours(value: Decimal, tick: Decimal) -> tuple[Decimal, Decimal] | None
     return None if ticks.denominator == 1 else (floor(ticks) * tick, (floor(ticks) + 1) * tick)
 
 
-@rule("period-count", "A sheet has a column for each period of the auction's days.")
+@rule("period-count", "A sheet has at least a day's period columns, and at most an auction's.")
 def period_count(context: Context) -> Iterator[Breach]:
     sheet, day = context.sheet, context.grid.day_periods
     most = day * context.venue.calendar.max_days

@@ -3,13 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from advisor.model.auction import Auction
 from advisor.model.market import Market
+from advisor.model.published import Replayed
 from advisor.model.sheet import Sheet
 from advisor.model.unit import Asset
 from advisor.model.venue import Rule, Venue
 from advisor.stress.choice import Goal
 from advisor.stress.metrics import Estimate
 from advisor.structures.candidate import LeftOut
+
+# A share of the unit's capacity.
+NEXT_TO_NOTHING = 0.01
 
 
 @dataclass(frozen=True)
@@ -41,12 +46,22 @@ class Check:
 
 
 @dataclass(frozen=True)
+class PrbDay:
+    """One of the days, for a picture. `own` is where the structure's orders are in the book."""
+
+    structure: str
+    number: int
+    auction: Auction
+    own: range
+
+
+@dataclass(frozen=True)
 class Advice:
     """`close_with` cannot be told from the recommended structure; `beaten_by` did better."""
 
     asset: Asset
     venue: Venue
-    market: Market
+    market: Market | Replayed
     rule: Rule
     scenarios: int
     seed: int
@@ -59,6 +74,8 @@ class Advice:
     structures: tuple[Structure, ...]
     mean_prices: tuple[float, ...]
     cross_check: Check | None
+    stress: tuple[Check, ...] = ()
+    prb_day: PrbDay | None = None
     shapes_tried: int = 0
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
@@ -66,3 +83,8 @@ class Advice:
 
     def structure(self, name: str) -> Structure:
         return {structure.name: structure for structure in self.structures}[name]
+
+    @property
+    def never_clears(self) -> bool:
+        sold = max(structure.metrics["accepted_mwh"].mean for structure in self.structures)
+        return sold < NEXT_TO_NOTHING * self.asset.offered_mwh

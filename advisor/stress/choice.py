@@ -37,21 +37,28 @@ def eligible(tally: Tally, goal: Goal, cautious: bool = False) -> list[int]:
     The best of many candidates tends to be one that was lucky, so a `cautious` choice prefers
     those whose whole interval is within the limit.
     """
-    risks = [tally.estimate(c, "prb_probability") for c in range(len(tally.sums))]
+    everyone = range(len(tally.sums))
+    # A sheet priced below the unit's cost misses nothing, but is no advice.
+    sound = [c for c in everyone if tally.estimate(c, "profit").high >= 0] or list(everyone)
     if (limit := goal.max_prb_probability) is None:
-        return list(range(len(risks)))
-    surely = [c for c, risk in enumerate(risks) if cautious and risk.high <= limit]
-    limit = max(limit, min(risk.mean for risk in risks))
-    return surely or [c for c, risk in enumerate(risks) if risk.mean <= limit]
+        return sound
+    risks = {c: tally.estimate(c, "prb_probability") for c in sound}
+    surely = [c for c in sound if cautious and risks[c].high <= limit]
+    limit = max(limit, min(risk.mean for risk in risks.values()))
+    return surely or [c for c in sound if risks[c].mean <= limit]
+
+
+def finalists(tally: Tally, goal: Goal, among: Sequence[int]) -> list[int]:
+    """Those that lead on the goal and, among them, on the other metric."""
+    first, second = goal.metrics
+    return leaders(tally, leaders(tally, among, first), second)
 
 
 def choose(
     tally: Tally, complexity: Sequence[tuple[int, ...]], goal: Goal, cautious: bool = False
 ) -> int:
-    """The best on the goal; in a close call, on the other metric; then the simplest."""
-    first, second = goal.metrics
-    close = leaders(tally, eligible(tally, goal, cautious), first)
-    return min(leaders(tally, close, second), key=lambda candidate: complexity[candidate])
+    """The simplest of the finalists."""
+    return min(finalists(tally, goal, eligible(tally, goal, cautious)), key=lambda c: complexity[c])
 
 
 def frontier(cost: Sequence[float], profit: Sequence[float]) -> list[int]:

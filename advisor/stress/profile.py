@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from advisor.model.market import Market
-from advisor.model.packed import RIVAL_PRBS, RIVALS_REJECTED
+from advisor.model.packed import RIVAL_PRBS, RIVALS_REJECTED, Floats
 from advisor.model.venue import Rule, Venue
 from advisor.stress.runner import Runner, Trial
 
@@ -19,7 +19,7 @@ class Percentiles:
     p90: tuple[float, ...]
 
     @classmethod
-    def of(cls, prices: np.ndarray) -> "Percentiles":
+    def of(cls, prices: Floats) -> "Percentiles":
         """From prices by day and period; NaN is a gap."""
         found = np.nanpercentile(prices, [10, 50, 90], axis=0).round(4)
         return cls(*(tuple(row) for row in found.tolist()))
@@ -41,7 +41,17 @@ class MarketProfile:
 def observe(runner: Runner, trial: Trial) -> tuple[Percentiles, float, float]:
     """The prices, the share of rejected orders that are PRBs, and the orders rejected a day."""
     grid = trial.scenarios.grid
-    days = np.concatenate([results[:, 0] for results in runner.results(trial, [()])])
+    days = _alone(runner, trial)
     rejected, prbs = (float(days[:, column].sum()) for column in (RIVALS_REJECTED, RIVAL_PRBS))
     prices = Percentiles.of(days[:, : grid.slots] * float(grid.price_tick))
     return prices, prbs / rejected if rejected else 0.0, rejected / len(days)
+
+
+def clearing_prices(runner: Runner, trial: Trial) -> Floats:
+    """By day and period."""
+    grid = trial.scenarios.grid
+    return _alone(runner, trial)[:, : grid.slots] * float(grid.price_tick)
+
+
+def _alone(runner: Runner, trial: Trial) -> Floats:
+    return np.concatenate([results[:, 0] for results in runner.results(trial, [()])])

@@ -44,13 +44,13 @@ class Runner:
         self.engine, self.jobs, self.progress = engine, jobs, progress
         self.cleared = {"compiled": 0, "reference": 0}
         self._threads = ThreadPoolExecutor(jobs)
-        self._workers = Workers(jobs)
+        self.workers = Workers(jobs)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._workers.close()
+        self.workers.close()
         self._threads.shutdown(cancel_futures=True)
 
     def tally(
@@ -102,7 +102,7 @@ class Runner:
         self.cleared["compiled"] += int((~unsolved).sum())
         left = {n: np.flatnonzero(row).tolist() for n, row in enumerate(unsolved) if row.any()}
         tasks = [Task(chunk.day(n), [candidates[c] for c in left[n]], trial.rule) for n in left]
-        for n, rows in zip(left, self._workers.map(clear_task, tasks), strict=True):
+        for n, rows in zip(left, self.workers.map(clear_task, tasks), strict=True):
             results[n, left[n]] = rows
             self.progress(trial.label, start + n, trial.days)
 

@@ -42,7 +42,7 @@ def search(
     # Among so many, some shape always ties by luck; it has to be better to replace a standard one.
     winner = choose(
         tally,
-        [(n >= len(standard), len(c.orders)) for n, c in enumerate(short)],
+        [(c.searched, len(c.orders)) for c in short],
         goal,
         cautious=True,
     )

@@ -18,6 +18,7 @@ class Candidate:
     name: str
     description: str
     orders: tuple[Order, ...]
+    searched: bool = False
 
 
 @dataclass(frozen=True)

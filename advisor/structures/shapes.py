@@ -46,7 +46,9 @@ def _on_split(offer: Offer, parts: Sequence[range]) -> Iterator[Candidate]:
     )
 
     def candidate(suffix: str, text: str, families: Sequence[Family]) -> Candidate:
-        return Candidate(f"{name}_{suffix}", f"over {where}: {text}", numbered(offer, families))
+        return Candidate(
+            f"{name}_{suffix}", f"over {where}: {text}", numbered(offer, families), searched=True
+        )
 
     yield candidate(
         "whole", "one fill-or-kill block each", [layered(offer, p, None) for p in parts]

@@ -152,3 +152,33 @@ def test_a_close_call_goes_to_fewer_orders_and_a_clear_one_does_not():
 
 def test_the_frontier():
     assert frontier([1, 2, 3, 2], [10, 9, 30, 20]) == [0, 3, 2]
+
+
+def test_a_unit_too_large_to_clear_is_not_reassured():
+    advice = advisor.suggest(unit(capacity_mw=150, min_mw=110), scenarios=50)
+    assert "no structure sells" in advisor.to_json(advice)["why"][0]
+
+
+def test_selling_leftovers_at_no_margin_is_being_priced_out():
+    assert advisor.suggest(unit(price=11), scenarios=100).priced_out
+
+
+def test_a_sheet_that_loses_money_is_not_recommended(write):
+    sheets = [write(f"at{p}.csv", HEADER + f"1,C01,,{p},-6,-6,-6,-6,-6,-6") for p in (0, 9)]
+    advice = advisor.compare(sheets, unit=unit(price=9), scenarios=200)
+    assert advice.recommended == "at9"
+    assert any("losing money: at0" in line for line in advisor.to_json(advice)["why"])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_close_rival_that_earns_more_is_chosen_or_owned_up_to(seed):
+    advice = advisor.suggest(unit(), market="lfs", seed=seed, scenarios=300)
+    if any(advice.structure(name).differences["profit"].low > 0 for name in advice.close_with):
+        assert advice.beaten_by
+    assert advice.recommended not in advice.close_with
+
+
+def test_sheets_of_an_earlier_run_are_pointed_out(tmp_path):
+    advisor.suggest(unit(), out=tmp_path, search=False, scenarios=2)
+    advice = advisor.suggest(unit(min_run_periods=2), out=tmp_path, search=False, scenarios=2)
+    assert "single-period-curtailable.csv and single-period.csv" in advice.notes[-1]

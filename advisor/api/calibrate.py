@@ -1,0 +1,152 @@
+"""`advisor calibrate`."""
+
+from dataclasses import replace
+from datetime import date
+from os import fspath
+from os.path import relpath
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+
+from advisor.api.inputs import Simulation, check_dates, check_simulation, default_market, paths
+from advisor.api.simulation import DEFAULT_SCENARIOS, runner_for
+from advisor.files.atomic import protect, write_file
+from advisor.files.history import read_history
+from advisor.files.library import Named, built_in, load_venue
+from advisor.files.neso.published import read_published
+from advisor.files.source import Source
+from advisor.files.text import refuse
+from advisor.files.yaml_out import to_yaml
+from advisor.markets.rivals import assumed_rivals, bids_in, observed_rivals
+from advisor.markets.simulated import SimulatedMarket
+from advisor.model.history import History
+from advisor.model.market import Market
+from advisor.model.packed import Floats
+from advisor.model.venue import Venue
+from advisor.model.words import count
+from advisor.stress.calibration import Calibration, by_day, demand_of, fit, together
+from advisor.stress.profile import Percentiles, clearing_prices
+from advisor.stress.runner import Trial
+
+FIT_STREAM, FIT_DAYS = 1, 1500
+FEW_DAYS = 28
+
+
+def calibrate(
+    history: Source,
+    *,
+    product: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    orders: Source | None = None,
+    out: Named | None = None,
+    **options: Unpack[Simulation],
+) -> Calibration:
+    """Fit a market to published prices. `orders` is a published order file, for the rivals."""
+    check_simulation(options)
+    check_dates(start, end)
+    protect(paths(history, orders), Path(out) if out else None)
+    seen = read_history(history, product, start, end)
+    venue = load_venue(options.get("venue") or _venue_then(seen))
+    rule, grid = venue.rule(options.get("rule")), venue.grid()
+    prices, volumes = by_day(seen)
+    notes = _check_history(seen, prices, volumes, venue)
+    keys = demand_of(prices, volumes, venue)
+    keys["rivals"], rival_notes = _rivals(seen, orders, venue, max(keys["demand"][0]["mw"]))
+    floor = min(float(np.nanmin(prices)), 0.0)
+    keys["rivals"]["min_price"] = floor
+    days = seen.days
+    keys |= {
+        "name": Path(out).stem if out else seen.product.lower(),
+        "venue": _venue_key(options.get("venue"), venue, out),
+        "product": seen.product,
+        "rule": rule,
+        "fitted": {
+            "history": Path(seen.file).name,
+            "start": days[0],
+            "end": days[-1],
+            "days": len(days),
+            "orders": Path(orders).name if orders else None,
+        },
+    }
+    with runner_for(options) as runner:
+
+        def simulate(market: Market, check: bool = False) -> Floats:
+            simulated = SimulatedMarket(market, venue, grid, options.get("seed") or 0)
+            trial = Trial("Fitting", simulated, rule, FIT_DAYS, FIT_STREAM, rough=True)
+            if check:
+                trial = Trial(
+                    "Checking", simulated, rule, options.get("scenarios") or DEFAULT_SCENARIOS
+                )
+            return clearing_prices(runner, trial)
+
+        market = fit(keys, prices, floor, simulate)
+        fitted = simulate(market, check=True)
+    result = Calibration(
+        market,
+        venue,
+        Percentiles.of(prices),
+        Percentiles.of(fitted),
+        (together(prices), together(fitted)),
+        (*notes, *rival_notes),
+    )
+    if out is not None:
+        result = replace(result, written=str(write_file(Path(out), to_yaml(market).encode())))
+    return result
+
+
+def _venue_key(given: Venue | Named | None, venue: Venue, out: Named | None) -> str:
+    """A built-in venue's name, or the path of a user's own as seen from the market file."""
+    if given is None or isinstance(given, Venue) or fspath(given).lower() in built_in("venue"):
+        return venue.name
+    return relpath(given, Path(out or ".").parent)
+
+
+def _venue_then(history: History) -> Venue:
+    """The newest venue that had opened by the history's last day, else the default."""
+    venues = [load_venue(name) for name in built_in("venue")]
+    opened = [venue for venue in venues if venue.opened and venue.opened <= history.days[-1]]
+    return max(opened, key=lambda venue: venue.opened or date.min, default=load_venue(None))
+
+
+def _check_history(history: History, prices: Floats, volumes: Floats, venue: Venue) -> list[str]:
+    grid = venue.grid()
+    if grid.periods != history.periods:
+        cause = (
+            f"the history has {history.periods} periods a day, and {venue.name} has {grid.periods}"
+        )
+        raise refuse(cause, history.file)
+    if gaps := np.flatnonzero(np.isnan(prices).all(axis=0)).tolist():
+        cause = f"{history.product} has no price in {grid.say_slots(gaps)}; every period needs one"
+        raise refuse(cause, history.file)
+    if np.nanmin(prices) < venue.min_price:
+        cause = (
+            f"prices go down to {np.nanmin(prices)}, and {venue.name}'s floor is {venue.min_price}"
+        )
+        raise refuse(f"{cause}; choose another --venue", history.file)
+    if not (volumes > 0).any():
+        raise refuse(f"no {history.product} was bought in these dates", history.file)
+    notes = []
+    if len(prices) < FEW_DAYS:
+        notes.append(f"{count(len(prices), 'day')} of history say little about how prices vary.")
+    if (idle := float((volumes == 0).mean())) > 0.05:
+        notes.append(
+            f"Nothing was bought in {idle:.0%} of the periods. The market treats those as "
+            "periods with the usual demand and a price of 0."
+        )
+    return notes
+
+
+def _rivals(
+    history: History, orders: Source | None, venue: Venue, demand: float
+) -> tuple[dict[str, Any], list[str]]:
+    if orders is None:
+        return assumed_rivals(default_market(venue, None)[0].market.rivals, demand), []
+    bids = bids_in(read_published(orders), history.product)
+    days = set(history.days)
+    if not bids:
+        raise refuse(f"the file has no sell orders for {history.product}", fspath(orders))
+    same_days = [bid for bid in bids if bid.day in days]
+    rivals, notes = observed_rivals(same_days or bids, demand)
+    return rivals, notes + ["The order file is from other dates than the prices."] * (not same_days)

@@ -1,0 +1,72 @@
+"""Turn NESO's published order and curve files into days to replay."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from os import fspath
+
+from advisor.files.neso.linear import BuyCurves, read_linear, whole_slots
+from advisor.files.neso.published import read_published
+from advisor.files.source import Source
+from advisor.files.text import refuse
+from advisor.markets.replay import PublishedDay, published_day
+from advisor.model.auction import CurveRow
+from advisor.model.errors import did_you_mean
+from advisor.model.published import Published
+from advisor.model.venue import Venue
+from advisor.model.words import count, listed
+
+
+def replay_days(
+    blocks: Source, curves: Source, product: str | None, venue: Venue
+) -> tuple[str, list[PublishedDay], list[str]]:
+    """The product, its days that have both orders and a buy curve, and what is amiss with them."""
+    file, bought, auctions = fspath(blocks), read_linear(curves), list(read_published(blocks))
+    held = sorted({name for published in auctions for name in published.book.grid.products})
+    if product is None and len(held) != 1:
+        raise refuse(f"choose one with --product: {listed(held)}" if held else "no orders", file)
+    product = (product or held[0]).upper()
+    if product not in held:
+        raise refuse(f"there is no product '{product}'. {did_you_mean(product, held)}", file)
+    found = [
+        pair
+        for published in auctions
+        if product in published.book.grid.products
+        for pair in _days(published, bought, product, venue, file)
+    ]
+    days = [day for day, _ in found if day is not None]
+    if not days:
+        raise refuse(f"no day of {product} here has a buy curve in {fspath(curves)}", file)
+    notes = []
+    if len(days) < len(found):
+        notes.append(f"Left out for want of a buy curve: {count(len(found) - len(days), 'day')}.")
+    if partial := sum(day is not None and not whole for day, whole in found):
+        notes.append(
+            f"On {count(partial, 'day')} the accepted orders do not add up to what the buyer "
+            "bought, so orders are missing from the file and the figures are unreliable."
+        )
+    if dropped := sum(day.dropped for day in days):
+        notes.append(f"Left out as invalid, parentless or across days: {count(dropped, 'order')}.")
+    if any(label.inferred for published in auctions for label in published.labels):
+        notes.append("The file's ids were flattened by a spreadsheet, so its blocks are inferred.")
+    return product, days, notes
+
+
+def _days(
+    published: Published, bought: BuyCurves, product: str, venue: Venue, file: str
+) -> Iterator[tuple[PublishedDay | None, bool]]:
+    """Each day with orders, or None if it has no curve, and whether its book is whole."""
+    grid, first = published.book.grid, published.first_day
+    assert first is not None
+    whole, offset = whole_slots(published, bought), grid.products.index(product) * grid.periods
+    for start in range(0, grid.periods, grid.day_periods):
+        periods = range(start, start + grid.day_periods)
+        if not any(offset + t in published.book.sales for t in periods):
+            continue
+        curves = {t: curve for t in periods if (curve := bought.get((first, product, t)))}
+        steps = [CurveRow(t - start, *step) for t, curve in curves.items() for step in curve.steps]
+        exact = grid.refined((step.price for step in steps), (step.volume for step in steps))
+        if (exact.price_tick, exact.volume_tick) != (venue.price_tick, venue.volume_tick):
+            raise refuse(f"the auction of {first} has figures between {venue.name}'s ticks", file)
+        day = first + timedelta(days=start // grid.day_periods)
+        cut = published_day(published, product, day, steps, venue) if curves else None
+        yield cut, all(offset + t in whole for t in curves)

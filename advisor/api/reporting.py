@@ -1,0 +1,54 @@
+"""Write a result's page, with what it takes to repeat the run."""
+
+import os
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from hashlib import file_digest
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel
+
+from advisor.files.atomic import write_file
+from advisor.files.library import Named
+from advisor.files.source import TableFile
+from advisor.files.yaml_out import to_yaml
+
+if TYPE_CHECKING:
+    from advisor.report.page.render import Paged
+
+_FLAGS = {"start": "from", "end": "to"}
+
+
+def write_report(
+    result: "Paged",
+    path: Named,
+    command: Sequence[object],
+    flags: Mapping[str, object],
+    inputs: Iterable[Named],
+    models: Mapping[str, object] | None = None,
+) -> None:
+    from advisor.report.page.render import Rerun, render  # loads Matplotlib
+
+    if table := next((word for word in command if isinstance(word, TableFile)), None):
+        flags = {**flags, "sheet": table.sheet, "encoding": table.encoding}
+    words = ["advisor", *map(_word, command)]
+    for name, value in flags.items():
+        if value is not None and value is not False and name not in ("progress", "report"):
+            flag = f"--{_FLAGS.get(name, name).replace('_', '-')}"
+            words += [flag] if value is True else [flag, _word(value)]
+    digests = {os.fspath(file): _digest(Path(file)) for file in inputs if Path(file).is_file()}
+    texts = {name: to_yaml(m) for name, m in (models or {}).items() if isinstance(m, BaseModel)}
+    page = render(result, Rerun(shlex.join(words), digests, texts))
+    write_file(Path(path), page.encode("utf-8", "backslashreplace"))
+
+
+def _word(value: object) -> str:
+    if isinstance(value, BaseModel):
+        return f"{type(value).__name__.upper()}.yaml"
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,44 @@
+"""`advisor calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import advisor
+from advisor.cli import options
+from advisor.cli.options import running
+
+
+def calibrate(
+    history: Annotated[Path, Argument(metavar="HISTORY", help="Published clearing prices.")],
+    out: Annotated[Path, Option(metavar="MARKET.yaml", help="The market file to write.")],
+    product: Annotated[str | None, Option(metavar="NAME", help="The product or zone.")] = None,
+    start: options.Start = None,
+    end: options.End = None,
+    orders: Annotated[
+        Path | None, Option(metavar="FILE", help="Published orders, to fit the rivals to.")
+    ] = None,
+    worksheet: options.Worksheet = None,
+    encoding: options.Encoding = None,
+    venue: Annotated[
+        str | None, Option(metavar="NAME|FILE", help="Default: the venue of the history's dates.")
+    ] = None,
+    rule: options.Rule = None,
+    scenarios: options.Scenarios = None,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Fit a market to price history."""
+    with running(as_json) as run:
+        calibration = advisor.calibrate(
+            advisor.TableFile(history, worksheet, encoding),
+            product=product,
+            start=start.date() if start else None,
+            end=end.date() if end else None,
+            orders=orders,
+            out=out,
+            **run.simulation(venue, rule, "auto", scenarios, seed, jobs),
+        )
+        run.show(calibration)

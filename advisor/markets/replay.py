@@ -1,0 +1,92 @@
+"""Published books as the days that candidates meet."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from random import Random
+
+from advisor.markets.scenarios import CHUNK, Chunk, Day
+from advisor.markets.shifts import Shift
+from advisor.model.auction import Auction, CurveRow, to_curves
+from advisor.model.grid import Exact, Grid
+from advisor.model.order import Book
+from advisor.model.published import Published, Replayed
+from advisor.model.venue import Venue
+
+
+@dataclass(frozen=True)
+class PublishedDay:
+    """One product on one day. `dropped` orders could not be put into it."""
+
+    day: date
+    auction: Auction
+    ratios: Sequence[Exact]
+    prices: Mapping[int, Exact]
+    dropped: int
+
+    def without(self, portfolio: str | None, grid: Grid) -> Auction:
+        """The day on a study's grid, less one portfolio's orders and any that depend on them."""
+        book, name = self.auction.book, (portfolio or "").casefold()
+        finer = int(book.grid.price_tick / grid.price_tick)
+        rivals = (
+            order._replace(price=order.price * finer)
+            for i, order in enumerate(book.orders)
+            if not name or all(book.orders[m].portfolio.casefold() != name for m in book.needs(i))
+        )
+        curves = tuple(
+            tuple(s._replace(price=s.price * finer) for s in c) for c in self.auction.curves
+        )
+        return Auction(self.auction.venue, Book(grid, tuple(rivals)), curves)
+
+
+def published_day(
+    published: Published, product: str, day: date, steps: Sequence[CurveRow], venue: Venue
+) -> PublishedDay:
+    """Cut a day out of an auction. `steps` are the buyer's, by period of that day."""
+    book, grid = published.book, venue.grid(day)
+    days_in = (day - (published.first_day or day)) // timedelta(days=1)
+    start = book.grid.products.index(product) * book.grid.periods + days_in * grid.periods
+    slots = range(start, start + grid.periods)
+    here = {i for slot in slots for i in book.sales.get(slot, ())}
+    sound = {
+        i
+        for i in here
+        if not published.labels[i].invalid
+        and all(slot in slots and mw < 0 for slot, mw in book.orders[i].volumes)
+        and (book.orders[i].parent is None or book.parents[i] is not None)
+    }
+    kept = sorted(i for i in sound if all(m in sound or book.orders[m].loop for m in book.needs(i)))
+    orders = (
+        book.orders[i]._replace(volumes=tuple((t - start, mw) for t, mw in book.orders[i].volumes))
+        for i in kept
+    )
+    auction = Auction(venue, Book(grid, tuple(orders)), to_curves(steps, grid))
+    prices = {slot - start: published.prices[slot] for slot in slots if slot in book.sales}
+    return PublishedDay(
+        day, auction, [published.ratios[i] for i in kept], prices, len(here) - len(kept)
+    )
+
+
+@dataclass(frozen=True)
+class ReplayedMarket:
+    """Every stream gives the same days. The seed only places the unit among tied rivals."""
+
+    about: Replayed
+    venue: Venue
+    grid: Grid
+    seed: int
+    auctions: Sequence[Auction]
+
+    def chunk(self, stream: int, index: int, size: int) -> Chunk:
+        return Chunk(size, lambda n: self._day(index * CHUNK + n))
+
+    def _day(self, number: int) -> Day:
+        auction = self.auctions[number % len(self.auctions)]
+        orders = auction.book.orders
+        starts = [
+            i for i, o in enumerate(orders) if not i or o.portfolio != orders[i - 1].portfolio
+        ]
+        return Day(auction, Random(f"{self.seed}/{number}").choice([*starts, len(orders)]))
+
+    def shifted(self, shift: Shift) -> "ReplayedMarket":
+        return replace(self, auctions=[shift.of_auction(auction) for auction in self.auctions])
