@@ -10,16 +10,17 @@ from typing import Any, Unpack
 import numpy as np
 
 from advisor.api.inputs import Simulation, check_dates, check_simulation, default_market, paths
-from advisor.api.simulation import DEFAULT_SCENARIOS, runner_for
+from advisor.api.simulation import default_scenarios, runner_for
 from advisor.files.atomic import protect, write_file
 from advisor.files.history import read_history
-from advisor.files.library import Named, built_in, load_venue
+from advisor.files.library import DAY_AHEAD_VENUE, Named, built_in, load_venue
 from advisor.files.neso.published import read_published
 from advisor.files.source import Source
 from advisor.files.text import refuse
 from advisor.files.yaml_out import to_yaml
 from advisor.markets.rivals import assumed_rivals, bids_in, observed_rivals
 from advisor.markets.simulated import SimulatedMarket
+from advisor.model.grid import Grid
 from advisor.model.history import History
 from advisor.model.market import Market
 from advisor.model.packed import Floats
@@ -49,13 +50,24 @@ def calibrate(
     protect(paths(history, orders), Path(out) if out else None)
     seen = read_history(history, product, start, end)
     venue = load_venue(options.get("venue") or _venue_then(seen))
-    rule, grid = venue.rule(options.get("rule")), venue.grid()
+    rule, one_buyer = venue.rule(options.get("rule")), venue.clearing.pricing == "least-cost"
+    if 24 * 60 // seen.periods not in venue.calendar.period_minutes or venue.calendar.hours != 24:
+        raise refuse(
+            f"{venue.name} has no day of {seen.periods} periods, as this history has", seen.file
+        )
+    grid = venue.grid(minutes=24 * 60 // seen.periods)
     prices, volumes = by_day(seen)
-    notes = _check_history(seen, prices, volumes, venue)
-    keys = demand_of(prices, volumes, venue)
-    keys["rivals"], rival_notes = _rivals(seen, orders, venue, max(keys["demand"][0]["mw"]))
-    floor = min(float(np.nanmin(prices)), 0.0)
-    keys["rivals"]["min_price"] = floor
+    notes = _check_history(seen, prices, volumes, grid, venue)
+    floor = min(float(np.nanmin(prices)), 0.0) if one_buyer else float(venue.min_price)
+    if one_buyer:
+        keys = demand_of(prices, volumes, venue)
+        keys["rivals"], rival_notes = _rivals(seen, orders, venue, max(keys["demand"][0]["mw"]))
+        keys["rivals"]["min_price"] = floor
+    elif orders:
+        raise refuse("--orders takes NESO's files; day-ahead rivals are assumed", fspath(orders))
+    else:
+        keys = default_market(venue, None)[0].market.model_dump(include={"curves", "rivals"})
+        rival_notes = ["Prices do not reveal how deep the curves are; `curves` is illustrative."]
     days = seen.days
     keys |= {
         "name": Path(out).stem if out else seen.product.lower(),
@@ -74,14 +86,18 @@ def calibrate(
 
         def simulate(market: Market, check: bool = False) -> Floats:
             simulated = SimulatedMarket(market, venue, grid, options.get("seed") or 0)
-            trial = Trial("Fitting", simulated, rule, FIT_DAYS, FIT_STREAM, rough=True)
-            if check:
-                trial = Trial(
-                    "Checking", simulated, rule, options.get("scenarios") or DEFAULT_SCENARIOS
-                )
+            trial = Trial(
+                "Checking",
+                simulated,
+                rule,
+                options.get("scenarios") or default_scenarios(venue, grid),
+            )
+            if not check:
+                trial = Trial("Fitting", simulated, rule, FIT_DAYS, FIT_STREAM, rough=True)
             return clearing_prices(runner, trial)
 
-        market = fit(keys, prices, floor, simulate)
+        # Two-sided curves are centred on the level, so that needs no fitting.
+        market = fit(keys, prices, floor, simulate if one_buyer else None)
         fitted = simulate(market, check=True)
     result = Calibration(
         market,
@@ -105,18 +121,16 @@ def _venue_key(given: Venue | Named | None, venue: Venue, out: Named | None) -> 
 
 def _venue_then(history: History) -> Venue:
     """The newest venue that had opened by the history's last day, else the default."""
+    if history.periods >= 24:
+        return load_venue(DAY_AHEAD_VENUE)
     venues = [load_venue(name) for name in built_in("venue")]
     opened = [venue for venue in venues if venue.opened and venue.opened <= history.days[-1]]
     return max(opened, key=lambda venue: venue.opened or date.min, default=load_venue(None))
 
 
-def _check_history(history: History, prices: Floats, volumes: Floats, venue: Venue) -> list[str]:
-    grid = venue.grid()
-    if grid.periods != history.periods:
-        cause = (
-            f"the history has {history.periods} periods a day, and {venue.name} has {grid.periods}"
-        )
-        raise refuse(cause, history.file)
+def _check_history(
+    history: History, prices: Floats, volumes: Floats, grid: Grid, venue: Venue
+) -> list[str]:
     if gaps := np.flatnonzero(np.isnan(prices).all(axis=0)).tolist():
         cause = f"{history.product} has no price in {grid.say_slots(gaps)}; every period needs one"
         raise refuse(cause, history.file)
@@ -125,7 +139,7 @@ def _check_history(history: History, prices: Floats, volumes: Floats, venue: Ven
             f"prices go down to {np.nanmin(prices)}, and {venue.name}'s floor is {venue.min_price}"
         )
         raise refuse(f"{cause}; choose another --venue", history.file)
-    if not (volumes > 0).any():
+    if venue.clearing.pricing == "least-cost" and not (volumes > 0).any():
         raise refuse(f"no {history.product} was bought in these dates", history.file)
     notes = []
     if len(prices) < FEW_DAYS:

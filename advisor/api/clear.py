@@ -1,10 +1,12 @@
 """`advisor clear`."""
 
+import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from os import fspath
 from pathlib import Path
 
-from advisor.api.inputs import one_of, paths
+from advisor.api.inputs import Timing, one_of, paths
 from advisor.api.reporting import write_report
 from advisor.api.validate import require_valid
 from advisor.clearing.merit import merit_obstacle
@@ -18,14 +20,13 @@ from advisor.model.auction import Auction, CurveRow, Outcome, to_curves
 from advisor.model.errors import InputError, Problem
 from advisor.model.progress import Progress, silent
 from advisor.model.sheet import to_book
-from advisor.model.venue import Engine, Rule, Venue
+from advisor.model.venue import ONE_ZONE, Engine, Rule, Venue
 from advisor.model.words import plain
 from advisor.paradox.cleared import ClearedAuction
 from advisor.paradox.reasons import describe_auction
-from advisor.rules.finding import Context
 
 # A book may hold part of a day, and many units whose sizes are their own affair.
-NOT_FOR_BOOKS = ("period-count", "unit-size")
+NOT_FOR_BOOKS = ("period-count", "day-length", "unit-size")
 
 
 def clear(
@@ -35,10 +36,18 @@ def clear(
     venue: Venue | Named | None = None,
     rule: Rule | None = None,
     engine: Engine = "auto",
+    date: datetime.date | None = None,
+    period_minutes: int | None = None,
+    time_limit: float | None = None,
     report: Named | None = None,
     progress: Progress | None = None,
 ) -> ClearedAuction:
-    """Clear one auction, audit the result and tag its orders."""
+    """Clear one auction, audit the result and tag its orders.
+
+    After `time_limit` seconds of solving, the best valid result so far is given, with its gap.
+    """
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"the time limit is in seconds and above 0, not {time_limit:g}")
     one_of("rule", rule, Rule)
     one_of("engine", engine, Engine)
     inputs = paths(book, curves, venue)
@@ -48,34 +57,50 @@ def clear(
     sheet, steps = read_sheet(book), read_curves(curves)
     _check_steps(steps, rules, curves)
     periods = max(sheet.periods, *(step.period + 1 for step in steps))
-    grid = rules.grid_for(periods).first(periods)
-    notes = require_valid([Context(sheet, rules, grid, many_units=True)], NOT_FOR_BOOKS)
+    context = Timing(date, period_minutes).context(sheet, rules, periods=periods)
+    if periods > context.grid.day_periods * rules.calendar.max_days:
+        raise InputError(f"{periods} periods are more than one auction of {rules.name} has")
+    grid = context.grid.first(periods)
+    notes = require_valid([replace(context, grid=grid, many_units=True)], NOT_FOR_BOOKS)
     grid = sheet.fitted(grid).refined((s.price for s in steps), (s.volume for s in steps))
     auction = Auction(rules, to_book(sheet, rules, grid), to_curves(steps, grid))
     if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
         notes.append(f"The curves have no step in {grid.say_slots(bare)}.")
-    outcome, used = _outcome(auction, rule, engine, progress or silent)
+    notes += [ONE_ZONE] * (rules.clearing.pricing == "mid-range")
+    outcome, used = _outcome(auction, rule, engine, time_limit, progress or silent)
     orders = tuple(describe_auction(auction, outcome, rule))
     cleared = ClearedAuction(auction, outcome, rule, used, orders, tuple(notes))
     if report:
-        flags = {"curves": curves, "venue": venue, "rule": rule, "engine": engine}
+        flags = {
+            "curves": curves,
+            "venue": venue,
+            "rule": rule,
+            "engine": engine,
+            "date": date,
+            "period_minutes": period_minutes,
+            "time_limit": time_limit,
+        }
         write_report(cleared, report, ("clear", book), flags, inputs)
     return cleared
 
 
 def _outcome(
-    auction: Auction, rule: Rule, engine: Engine, progress: Progress
+    auction: Auction, rule: Rule, engine: Engine, time_limit: float | None, progress: Progress
 ) -> tuple[Outcome, str]:
     # One pass in merit is instant in Python, so it is not worth loading the compiled engine.
     if rule == "merit":
         return clear_auction(auction, rule), "reference"
-    if engine == "auto" and merit_obstacle(auction.book) is None:
+    if (
+        engine == "auto"
+        and auction.venue.clearing.pricing == "least-cost"
+        and not merit_obstacle(auction.book)
+    ):
         from advisor.engine.batch import allocate_compiled  # loads Numba
 
         ratios = allocate_compiled(auction, rule, lambda text: progress(text, 0, 0))
         if ratios is not None:
             return priced_outcome(auction, ratios), "compiled"
-    return clear_auction(auction, rule), "milp"
+    return clear_auction(auction, rule, time_limit), "milp"
 
 
 def _check_steps(steps: Sequence[CurveRow], venue: Venue, source: Source) -> None:

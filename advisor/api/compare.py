@@ -1,5 +1,6 @@
 """`advisor compare`."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
@@ -7,16 +8,17 @@ from pathlib import Path
 from typing import Unpack
 
 from advisor.api.contest import Comparison, Contest
+from advisor.api.inputs import Timing
 from advisor.api.simulation import runner_for
 from advisor.api.validate import require_valid, several
 from advisor.files.library import Named
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
 from advisor.files.text import refuse
+from advisor.model.errors import InputError
 from advisor.model.sheet import Sheet, to_book
 from advisor.model.unit import Unit
 from advisor.model.words import count, listed, spans
-from advisor.rules.finding import Context
 from advisor.stress.advice import Advice
 from advisor.stress.own_sheets import asset_on, day_of, implied_asset
 from advisor.stress.study import Entrant
@@ -31,16 +33,24 @@ def compare(
     sheets: Source | Sequence[Source],
     *,
     unit: Unit | Named | None = None,
+    date: datetime.date | None = None,
+    period_minutes: int | None = None,
     **options: Unpack[Comparison],
 ) -> Advice:
     """Stress-test a user's own sheets side by side. Raises `RuleError` if one breaks a rule."""
     sources = several(sheets)
     contest = Contest(unit, sources, options)
     given, venue, notes = contest.unit, contest.venue, contest.notes
-    read = [read_sheet(source) for source in sources]
-    grid = venue.grid_for(max(sheet.periods for sheet in read), contest.day)
-    asset = given.asset(venue, grid) if given else None
-    contexts = [Context(sheet, venue, grid, asset) for sheet in read]
+    read = [read_sheet(source, given.unit.nord_pool if given else None) for source in sources]
+    timing, periods = Timing(date, period_minutes), max(sheet.periods for sheet in read)
+    contexts = [timing.context(sheet, venue, given, periods) for sheet in read]
+    grid, asset = contexts[0].grid, contexts[0].asset
+    if (
+        asset is None
+        and venue.buy_blocks
+        and any(mw > 0 for s in read for r in s.rows for mw in r.volumes.values())
+    ):
+        raise InputError("the sheets buy, so their profit depends on the store; give --unit")
     for context in contexts:
         if len(context.units) > 1:
             held = listed([name or "(none)" for name in context.units])
@@ -69,9 +79,13 @@ def compare(
     ]
     assets = [asset_on(asset, day, day_grid) for day in days]
     with runner_for(options) as runner:
-        trial = contest.replayed(runner, day_grid) or contest.simulated(day_grid)
+        trial = contest.replayed(runner, day_grid) or contest.simulated(day_grid)[1]
         advice = contest.advise(runner, trial, entrants, assets)
-    return contest.reported(advice, ("compare", *sources), {"unit": unit})
+    return contest.reported(
+        advice,
+        ("compare", *sources),
+        {"unit": unit, "date": date, "period_minutes": period_minutes},
+    )
 
 
 def _names(sheets: Sequence[Sheet]) -> list[str]:

@@ -24,11 +24,14 @@ from advisor.files.library import Named
 from advisor.files.source import Source
 from advisor.files.text import refuse
 from advisor.markets.replay import ReplayedMarket
+from advisor.markets.simulated import SimulatedMarket
 from advisor.model.errors import InputError, did_you_mean
 from advisor.model.grid import Grid
 from advisor.model.market import Market
 from advisor.model.published import Replayed
 from advisor.model.unit import Asset, Unit
+from advisor.model.venue import ONE_ZONE
+from advisor.model.words import count
 from advisor.stress.advice import Advice
 from advisor.stress.choice import Goal, Objective
 from advisor.stress.fidelity import fidelity
@@ -72,16 +75,15 @@ class Contest:
         self.market = GivenMarket.of(market) if market else None
         self.venue = venue_for(options.get("venue"), self.unit, self.market)
         self.product = options.get("product") or (self.unit.unit.product if self.unit else None)
-        self.day = self.unit.unit.date if self.unit else None
 
-    def simulated(self, grid: Grid) -> Trial:
+    def simulated(self, grid: Grid) -> tuple[SimulatedMarket, Trial]:
         market, stand_in = (
             (self.market, []) if self.market else default_market(self.venue, self.product)
         )
-        trial, elsewhere = simulated_trial(market, self.venue, grid, self.options)
+        simulated, trial, elsewhere = simulated_trial(market, self.venue, grid, self.options)
         if not self.options.get("replay"):
             self.notes += [*stand_in, *elsewhere]
-        return trial
+        return simulated, trial
 
     def replayed(self, runner: Runner, grid: Grid) -> Trial | None:
         """The published days, if a replay was asked for."""
@@ -133,7 +135,14 @@ class Contest:
             # Each day of a longer sheet meets every published day.
             trial = replace(trial, days=trial.days * len(assets))
         study = Study(runner, trial, entrants, assets, self.goal, self.options.get("stress", False))
-        return replace(study.advise(chosen), notes=tuple(self.notes))
+        advice = study.advise(chosen)
+        if runner.unproven:
+            self.notes.append(
+                f"Valid but not proven optimal: {count(runner.unproven, 'clearing')}."
+            )
+        if self.venue.clearing.pricing == "mid-range":
+            self.notes.append(ONE_ZONE)
+        return replace(advice, notes=tuple(self.notes))
 
     def reported(
         self, advice: Advice, command: Sequence[object], flags: dict[str, object]

@@ -4,19 +4,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from datetime import date, timedelta
 from heapq import nlargest
+from os import fspath
 from pathlib import Path
 
-from advisor.api.inputs import check_dates, paths
+from advisor.api.inputs import Timing, check_dates, paths
 from advisor.api.reporting import write_report
 from advisor.files.atomic import protect
 from advisor.files.curves import read_prices
-from advisor.files.library import Named, load_venue
+from advisor.files.epex import EPEX
+from advisor.files.library import DAY_AHEAD_VENUE, Named, load_venue
 from advisor.files.neso.blocks import published_auction
 from advisor.files.neso.linear import LINEAR, read_linear, with_demand
 from advisor.files.neso.rows import BLOCKS, read_legs
 from advisor.files.neso.summary import SUMMARY
+from advisor.files.nord_pool import is_json
 from advisor.files.sheet_results import published_sheet
-from advisor.files.sheets import SHEET, sheet_from
+from advisor.files.sheets import READERS, table_sheet
 from advisor.files.source import Source
 from advisor.files.table import Table, open_table
 from advisor.files.text import refuse
@@ -42,6 +45,7 @@ def explain(
     product: str | None = None,
     start: date | None = None,
     end: date | None = None,
+    period_minutes: int | None = None,
     report: Named | None = None,
     progress: Progress | None = None,
 ) -> Explanation:
@@ -54,13 +58,19 @@ def explain(
     inputs = paths(results, prices, curves, venue)
     protect(inputs, Path(report) if report else None)
     selection = Selection(portfolio, product, start, end)
-    with no_collection(), open_table(results, BLOCKS, SHEET, LINEAR, SUMMARY) as table:
+    if is_json(Path(results)):
+        raise refuse(
+            "Nord Pool's JSON holds orders but no results; give a sheet with AAR", fspath(results)
+        )
+    with no_collection(), open_table(results, BLOCKS, *READERS, LINEAR, SUMMARY) as table:
         if table.layout in (LINEAR, SUMMARY):
             cause = f"this is {table.layout.name}, which holds no sell orders"
             raise refuse(f"{cause}; explain takes the block-order file", table.file)
-        if table.layout is SHEET:
-            rules = load_venue(venue)
-            auctions, notes = _from_sheet(table, prices, curves, rules, selection)
+        if table.layout in READERS:
+            rules = load_venue(venue or (DAY_AHEAD_VENUE if table.layout is EPEX else None))
+            auctions, notes = _from_sheet(
+                table, prices, curves, rules, selection, Timing(None, period_minutes)
+            )
         else:
             rules = load_venue(venue)
             auctions, notes = _from_neso(
@@ -76,26 +86,33 @@ def explain(
         )
     explanation = Explanation(table.file, rules, orders, cases, tuple(notes))
     if report:
-        flags = {"prices": prices, "curves": curves, "venue": venue} | asdict(selection)
+        flags = {
+            "prices": prices,
+            "curves": curves,
+            "venue": venue,
+            "period_minutes": period_minutes,
+        } | asdict(selection)
         write_report(explanation, report, ("explain", results), flags, inputs)
     return explanation
 
 
 def _from_sheet(
-    table: Table, prices: Source | None, curves: Source | None, venue: Venue, selection: Selection
+    table: Table,
+    prices: Source | None,
+    curves: Source | None,
+    venue: Venue,
+    selection: Selection,
+    timing: Timing,
 ) -> tuple[Iterable[Published], list[str]]:
     if prices is None:
         raise refuse("a sheet needs the clearing prices too; give --prices", table.file)
     if curves or selection.product or selection.start or selection.end:
         cause = "--curves, --product, --from and --to are for NESO's files, not for a sheet"
         raise refuse(cause, table.file)
-    sheet = sheet_from(table)
-    table.raise_problems()
-    grid = venue.grid_for(sheet.periods)
+    sheet = table_sheet(table)
+    grid = timing.context(sheet, venue).grid
     notes = [f"MWh and money take each period as {grid.minutes[0]} minutes, as on {venue.name}."]
-    if "volume-sign" in venue.rules and any(
-        mw > 0 for row in sheet.rows for mw in row.volumes.values()
-    ):
+    if not venue.buy_blocks and any(mw > 0 for row in sheet.rows for mw in row.volumes.values()):
         notes.append("Positive volumes are read as purchases. Sales are negative.")
     published = published_sheet(sheet, read_prices(prices), venue, grid)
     book, ratios = published.book, published.ratios

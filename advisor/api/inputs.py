@@ -11,8 +11,10 @@ from advisor.model.errors import InputError
 from advisor.model.grid import Grid
 from advisor.model.market import Market
 from advisor.model.progress import Progress
+from advisor.model.sheet import Sheet
 from advisor.model.unit import Asset, Unit, lay_out
 from advisor.model.venue import Engine, Rule, Venue
+from advisor.rules.finding import Context
 
 MOST_SCENARIOS = 1_000_000
 MOST_JOBS = 61  # Windows allows no more worker processes
@@ -84,9 +86,9 @@ class GivenMarket:
             return cls(market, Origin())
         return cls(*read_document(locate("market", market), Market))
 
-    def checked(self, grid: Grid) -> Market:
+    def checked(self, venue: Venue) -> Market:
         with self.origin.blamed():
-            self.market.check(grid.periods)
+            self.market.check(venue)
         return self.market
 
 
@@ -101,6 +103,34 @@ def venue_for(
         with market.origin.blamed():
             return load_venue(market.market.venue, market.origin.folder)
     return load_venue(venue)
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The delivery day and the length of a period, where the caller gives them."""
+
+    day: date | None = None
+    minutes: int | None = None
+
+    def context(
+        self, sheet: Sheet, venue: Venue, unit: GivenUnit | None = None, periods: int = 0
+    ) -> Context:
+        """A sheet on its grid. What the caller leaves open, the sheet or the unit may settle."""
+        day = self.day or sheet.day or (unit.unit.date if unit else None)
+        minutes = self.minutes or (unit.unit.period_minutes if unit else None)
+        if sheet.envelope and not minutes and unit:
+            minutes = min(
+                unit.unit.grid(venue).minutes[0], venue.calendar.resolution(sheet.periods)
+            )
+        periods = max(periods, sheet.periods)
+        grid = venue.grid_for(periods, day, minutes)
+        if (
+            sheet.envelope
+            and not day
+            and periods < (usual := venue.grid(minutes=grid.minutes[0])).periods
+        ):
+            grid = usual
+        return Context(sheet, venue, grid, unit.asset(venue, grid) if unit else None, day=day)
 
 
 def default_market(venue: Venue, product: str | None) -> tuple[GivenMarket, list[str]]:

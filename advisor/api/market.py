@@ -2,15 +2,17 @@
 
 from os import fspath
 from pathlib import Path
-from typing import Unpack
+from typing import Literal, Unpack
 
 from advisor.api.inputs import GivenMarket, Simulation, check_simulation, one_of, venue_for
 from advisor.api.simulation import runner_for, simulated_trial
 from advisor.files.library import Named
 from advisor.files.text import refuse
 from advisor.files.writing import Format, write_curves, write_sheet
+from advisor.model.grid import Grid
 from advisor.model.market import Market
 from advisor.model.sheet import to_sheet
+from advisor.model.venue import Venue
 from advisor.stress.profile import MarketProfile, observe
 
 
@@ -23,10 +25,10 @@ def profile_market(
 ) -> MarketProfile:
     """Clear a simulated market with no unit in it. `sample` is a folder for its first day."""
     check_simulation(options)
-    one_of("format", format, Format)
+    one_of("format", format, Literal["csv", "xlsx"])
     given = GivenMarket.of(market)
     venue = venue_for(options.get("venue"), None, given)
-    trial, written = simulated_trial(given, venue, venue.grid(), options)[0], []
+    trial, written = simulated_trial(given, venue, _grid(given.market, venue), options)[1], []
     if sample is not None:
         auction = trial.scenarios.chunk(trial.stream, 0, 1).day(0).auction
         if not auction.book.orders:
@@ -41,3 +43,10 @@ def profile_market(
     return MarketProfile(
         given.market, venue, trial.rule, trial.days, trial.scenarios.seed, *seen, files
     )
+
+
+def _grid(market: Market, venue: Venue) -> Grid:
+    """A day with the market's own periods."""
+    level = market.level.median
+    minutes = 24 * 60 // len(level) if isinstance(level, tuple) and level else None
+    return venue.grid(minutes=minutes if minutes in venue.calendar.period_minutes else None)

@@ -9,23 +9,30 @@ from advisor.model.progress import silent
 from advisor.model.venue import Venue
 from advisor.stress.runner import Runner, Trial
 
-DEFAULT_SCENARIOS = 1_000
+
+def default_scenarios(venue: Venue, grid: Grid) -> int:
+    """The venue's number is for an hourly or EFA day; finer periods cost more, and get fewer."""
+    return max(venue.scenarios // max(round(grid.periods / 24), 1), 2)
 
 
 def simulated_trial(
     given: GivenMarket, venue: Venue, grid: Grid, options: Simulation
-) -> tuple[Trial, list[str]]:
+) -> tuple[SimulatedMarket, Trial, list[str]]:
     """The run that the keywords ask for, with a note if the market was made for elsewhere."""
-    market = SimulatedMarket(given.checked(grid), venue, grid, options.get("seed") or 0)
+    market = SimulatedMarket(given.checked(venue), venue, grid, options.get("seed") or 0)
     own = given.market.rule if given.market.rule in venue.clearing.rules else None
     trial = Trial(
         "Clearing",
         market,
         venue.rule(options.get("rule") or own),
-        options.get("scenarios") or DEFAULT_SCENARIOS,
+        options.get("scenarios") or default_scenarios(venue, grid),
     )
     elsewhere = f"Market {given.market.name} was made for {given.market.venue}, not {venue.name}."
-    return trial, [elsewhere] if Path(given.market.venue).stem != venue.name else []
+    return (
+        market,
+        trial,
+        [elsewhere] * (Path(given.market.venue).stem != venue.name and not given.market.curves),
+    )
 
 
 def runner_for(options: Simulation) -> Runner:

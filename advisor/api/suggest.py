@@ -12,20 +12,20 @@ from advisor.api.simulation import runner_for
 from advisor.files.atomic import protect
 from advisor.files.library import Named
 from advisor.files.writing import Format, write_sheet
+from advisor.model.envelope import Envelope
 from advisor.model.errors import InputError
 from advisor.model.order import Book
-from advisor.model.sheet import to_sheet
+from advisor.model.sheet import Sheet, to_sheet
 from advisor.model.unit import Asset, Unit
 from advisor.model.venue import Venue
 from advisor.model.words import listed
 from advisor.rules.check import check_sheet
-from advisor.rules.finding import Context
+from advisor.rules.finding import Context, Finding
 from advisor.stress.advice import Advice
 from advisor.stress.search import search as run_search
 from advisor.stress.study import Entrant
-from advisor.structures.candidate import Candidate, distinct, offer_of
-from advisor.structures.shapes import searched_structures
-from advisor.structures.standard import standard_structures
+from advisor.structures.candidate import Candidate, LeftOut, distinct
+from advisor.structures.catalogue import structures_for
 
 
 def suggest(
@@ -44,25 +44,39 @@ def suggest(
     contest = Contest(unit, (), options)
     given, venue = contest.unit, contest.venue
     assert given is not None
-    asset = given.asset(venue, venue.grid(contest.day))
     with given.origin.blamed():
-        offer = offer_of(asset)
-    contest.notes += offer.notes
-    trial = contest.simulated(asset.grid)
-    shown, left_out = distinct(standard_structures(offer))
-    shapes = distinct([*shown, *searched_structures(offer)])[0][len(shown) :] if search else []
+        if format == "json" and given.unit.nord_pool is None:
+            raise InputError("--format json needs your auction and contract ids under `nord_pool`")
+        asset = given.asset(venue, given.unit.grid(venue))
+    market, trial = contest.simulated(asset.grid)
+    with given.origin.blamed():
+        built = structures_for(asset, venue, market.outlook)
+        shown, left_out = distinct([_lawful(c, venue, asset) for c in built.standard])
+        if not shown:
+            causes = (f"{item.name} is left out: {item.reason}" for item in left_out)
+            raise InputError(f"no structure suits this unit on {venue.name}", *causes)
+    contest.notes[:0] = built.notes
+    shapes = distinct([*shown, *built.shapes])[0][len(shown) :] if search else []
     winner, tried = None, 0
     with runner_for(options) as runner:
         replay = contest.replayed(runner, asset.grid)
         if shapes:
-            shown, winner, tried = run_search(runner, trial, shown, shapes, asset, contest.goal)
+            shown, winner, tried = run_search(
+                runner,
+                trial,
+                shown,
+                shapes,
+                asset,
+                contest.goal,
+                lambda c: _lawful(c, venue, asset) is c,
+            )
         if shapes and replay:
             winner = None
             contest.notes.append(
-                f"The search ran in the simulated market {trial.scenarios.about.name}; the "
+                f"The search ran in the simulated market {market.about.name}; the "
                 "published days then chose among the structures shown."
             )
-        entrants, warnings = _checked(shown, venue, asset)
+        entrants, warnings = _entrants(shown, venue, asset, given.unit.nord_pool)
         contest.notes += warnings
         advice = contest.advise(runner, replay or trial, entrants, [asset], winner)
     advice = replace(advice, shapes_tried=tried, left_out=tuple(left_out))
@@ -82,7 +96,7 @@ def _stale(files: list[Path]) -> list[str]:
     others = sorted(
         p.name
         for p in files[0].parent.iterdir()
-        if p.suffix in (".csv", ".xlsx") and p not in files
+        if p.suffix in (".csv", ".xlsx", ".json") and p not in files
     )
     named = listed([*others[:5], *[f"{len(others) - 5} more"] * (len(others) > 5)])
     return [
@@ -90,28 +104,33 @@ def _stale(files: list[Path]) -> list[str]:
     ] * bool(others)
 
 
-def _checked(
-    candidates: list[Candidate], venue: Venue, asset: Asset
+def _findings(sheet: Sheet, venue: Venue, asset: Asset) -> tuple[Finding, ...]:
+    """A generated sheet goes through the same rules as a user's. Its day is the unit's own."""
+    return check_sheet(Context(sheet, venue, asset.grid, asset), skip=["day-length"]).findings
+
+
+def _sheet(candidate: Candidate, asset: Asset) -> Sheet:
+    return to_sheet(Book(asset.grid, candidate.orders), candidate.name)
+
+
+def _lawful(item: Candidate | LeftOut, venue: Venue, asset: Asset) -> Candidate | LeftOut:
+    for finding in (
+        _findings(_sheet(item, asset), venue, asset) if isinstance(item, Candidate) else ()
+    ):
+        if finding.severity == "error":
+            found = finding.message[0].lower() + finding.message[1:-1]
+            return LeftOut(item.name, f"it would break the rule {finding.code} ({found})")
+    return item
+
+
+def _entrants(
+    candidates: list[Candidate], venue: Venue, asset: Asset, envelope: Envelope | None
 ) -> tuple[list[Entrant], list[str]]:
-    """Put generated sheets through the same rules as a user's. Gives their warnings too."""
-    entrants = []
-    warnings: dict[str, None] = {}
-    for candidate in candidates:
-        sheet = to_sheet(Book(asset.grid, candidate.orders), candidate.name)
-        for finding in check_sheet(Context(sheet, venue, asset.grid, asset)).findings:
-            if finding.severity == "error":
-                raise InputError(
-                    f"{candidate.name} would break {venue.name}'s rule {finding.code}: "
-                    f"{finding.message} {finding.rule}"
-                )
-            warnings[f"{finding.message} {finding.rule}"] = None
-        entrants.append(
-            Entrant(
-                candidate.name,
-                candidate.description,
-                sheet,
-                (candidate.orders,),
-                candidate.searched,
-            )
-        )
-    return entrants, list(warnings)
+    """Each candidate with its sheet, and the sheets' warnings."""
+    sheets = [replace(_sheet(candidate, asset), envelope=envelope) for candidate in candidates]
+    warnings = (f"{f.message} {f.rule}" for sheet in sheets for f in _findings(sheet, venue, asset))
+    entrants = [
+        Entrant(c.name, c.description, sheet, (c.orders,), c.searched)
+        for c, sheet in zip(candidates, sheets, strict=True)
+    ]
+    return entrants, list(dict.fromkeys(warnings))

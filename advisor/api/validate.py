@@ -1,17 +1,19 @@
 """`advisor validate`."""
 
+import datetime
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from advisor.api.inputs import GivenUnit, one_of, paths, venue_for
+from advisor.api.inputs import GivenUnit, Timing, one_of, paths, venue_for
 from advisor.files.atomic import protect
 from advisor.files.library import Named
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source, TableFile
 from advisor.files.text import refuse
 from advisor.files.writing import Format, write_sheet
+from advisor.model.envelope import Envelope
 from advisor.model.errors import InputError, Problem
 from advisor.model.unit import Unit
 from advisor.model.venue import Venue
@@ -26,6 +28,8 @@ def validate(
     *,
     unit: Unit | Named | None = None,
     venue: Venue | Named | None = None,
+    date: datetime.date | None = None,
+    period_minutes: int | None = None,
     fix: Named | None = None,
     format: Format | None = None,
 ) -> Validation:
@@ -44,21 +48,29 @@ def validate(
     problems: list[Problem] = []
     for source in sources:
         try:
-            sheet = read_sheet(source)
+            sheet = read_sheet(source, given.unit.nord_pool if given else None)
         except InputError as error:
             problems += error.problems
             continue
-        grid = rules.grid_for(sheet.periods, given.unit.date if given else None)
-        contexts.append(Context(sheet, rules, grid, given.asset(rules, grid) if given else None))
+        contexts.append(Timing(date, period_minutes).context(sheet, rules, given))
     if problems:
         raise InputError(*problems)
     reports = tuple(map(check_sheet, contexts))
-    return Validation(reports, _mended(contexts[0], Path(fix), format) if fix else None)
+    return Validation(
+        reports,
+        _mended(contexts[0], Path(fix), format, given.unit.nord_pool if given else None)
+        if fix
+        else None,
+    )
 
 
-def _mended(context: Context, out: Path, format: Format | None) -> Mended:
+def _mended(
+    context: Context, out: Path, format: Format | None, envelope: Envelope | None
+) -> Mended:
     sheet, changes = mend(context.sheet, context.venue, context.grid)
-    write_sheet(sheet, out, format)
+    if sheet.envelope:  # JSON does not say how long the day is, but a table must
+        sheet = replace(sheet, periods=max(sheet.periods, context.grid.day_periods))
+    write_sheet(replace(sheet, envelope=sheet.envelope or envelope), out, format)
     rows = tuple(replace(row, line=line) for line, row in enumerate(sheet.rows, 2))
     written = replace(sheet, name=str(out), rows=rows, headers=sheet.written_columns())
     return Mended(tuple(changes), check_sheet(replace(context, sheet=written)))

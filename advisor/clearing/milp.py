@@ -1,13 +1,16 @@
 """The welfare problem as a Pyomo model. docs/clearing.md uses the same constraint names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from math import gcd
 from typing import Any
 
 import pyomo.core as pyo
 
+from advisor.clearing.solver import Solved, solve
 from advisor.model.auction import Auction
+from advisor.model.grid import Exact
 
 Window = tuple[int, int]
 
@@ -34,7 +37,13 @@ class WelfareModel:
         model.parts = pyo.VarList(domain=pyo.NonNegativeIntegers)
         model.share = pyo.VarList(bounds=(0, 1))
         model.fill = pyo.VarList(domain=pyo.NonNegativeReals)
-        for name in ("minimum_ratio", "child_follows_parent", "exclusive_group", "balance"):
+        for name in (
+            "minimum_ratio",
+            "child_follows_parent",
+            "exclusive_group",
+            "balance",
+            "something_gives",
+        ):
             model.add_component(name, pyo.ConstraintList())
         self.on: dict[int, Any] = {}
         self.ratio: list[Any] = []
@@ -43,8 +52,10 @@ class WelfareModel:
         self.balance: dict[int, Any] = {}
         self._orders()
         self._links()
-        self.welfare = self._curves()
-        model.objective = pyo.Objective(expr=self.welfare, sense=pyo.maximize)
+        # Welfare is the same at any prices. At likely ones its terms are small, which suits HiGHS.
+        self.reference = [s.near(sum(w) // 2) for s, w in zip(auction.stairs, windows, strict=True)]
+        self.offset = 0
+        model.objective = pyo.Objective(expr=self._curves(), sense=pyo.maximize)
 
     def switch(self, i: int) -> Any:
         """A binary that is 1 if an order is accepted at all. A loop's blocks share one."""
@@ -84,27 +95,40 @@ class WelfareModel:
             model.exclusive_group.add(sum(self.ratio[i] for i in members) <= 1)
 
     def _curves(self) -> Any:
-        book, zero = self.auction.book, [0] * self.auction.book.grid.slots
+        book, reference = self.auction.book, self.reference
         sold: dict[int, list[Any]] = {}
         for order, ratio in zip(book.orders, self.ratio, strict=True):
             for slot, mw in order.volumes:
                 sold.setdefault(slot, []).append(-mw * ratio)
-        welfare = [book.surplus(i, zero) * ratio for i, ratio in enumerate(self.ratio)]
+        welfare = [book.surplus(i, reference) * ratio for i, ratio in enumerate(self.ratio)]
         for slot, stairs in enumerate(self.auction.stairs):
             (least, most), weight = self.windows[slot], book.grid.weights[slot]
-            welfare.append(weight * stairs.value(least))
+            self.offset += weight * int(stairs.value(least) - reference[slot] * least)
             fills = []
             for price, (start, end) in zip(stairs.prices, pairwise(stairs.edges), strict=True):
                 if (room := min(end, most) - max(start, least)) > 0:
                     fills.append(self.model.fill.add())
                     fills[-1].setub(room)
-                    welfare.append(weight * price * fills[-1])
+                    welfare.append(weight * (price - reference[slot]) * fills[-1])
             if slot in sold:
                 self.supply[slot] = least + pyo.quicksum(fills)
                 self.balance[slot] = self.model.balance.add(
                     self.supply[slot] - pyo.quicksum(sold[slot]) == 0
                 )
         return pyo.quicksum(welfare)
+
+    def solve(self, deadline: float, hard: bool = False) -> Solved:
+        solved = solve(self.model, deadline, hard)
+        return replace(solved, bound=solved.bound + self.offset)
+
+    def start_from(self, ratios: Sequence[Exact]) -> None:
+        """Offer the solver a known allocation. It works out the other variables itself."""
+        for variable in self.model.component_data_objects(pyo.Var):
+            variable.set_value(None)
+        for i, on in self.on.items():
+            on.set_value(int(ratios[i] > 0), skip_validation=True)
+        for i, (parts, whole) in self.parts.items():
+            parts.set_value(int(ratios[i] * whole))
 
     def values(self) -> list[float]:
         """The solved ratios. An order that no constraint or cost mentions is left out."""

@@ -1,5 +1,6 @@
 """Prices and the no-loss rule, added to a welfare model whose optimum had no valid prices."""
 
+from collections.abc import Iterable
 from math import gcd
 from typing import Any
 
@@ -11,9 +12,9 @@ FEWEST_STEPS = 100
 
 
 class NoLoss:
-    """Adds a price for each slot, tied to the curves, at which no accepted block loses money.
+    """Adds prices, tied to the curves, at which the orders that it guards lose no money.
 
-    Ratio times surplus is linear exactly where the ratio is made of binaries. A continuously
+    Ratio times deltaP is linear exactly where the ratio is made of binaries. A continuously
     curtailable member of a family gets McCormick's bounds, which may let a loss through, or with
     `stepped` a ratio in steps, which may miss the optimum. `approximate` says that one was met.
     """
@@ -28,17 +29,32 @@ class NoLoss:
             self.model.add_component(name, pyo.ConstraintList())
         self._prices: dict[int, Any] = {}
         self._gains: dict[int, Any] = {}
+        self._guarded: set[int] = set()
+        self._tied: set[tuple[int, bool]] = set()
+
+    def at_risk(self) -> list[int]:
+        """The orders that may still be accepted, and could lose money."""
+        book, on = self.auction.book, self.welfare.on
+        still_open = (i for i in range(len(book.orders)) if i not in on or on[i].ub)
+        return [i for i in still_open if book.energy(i) and self._extremes(i)[0] < 0]
+
+    def guard(self, orders: Iterable[int]) -> bool:
+        """Keep these orders from losing money. False if they all were already."""
         book = self.auction.book
-        for i in range(len(book.orders)):
-            block, members = book.block(i), self.auction.carried(i)
-            # Descendants never lose, so a block that cannot lose alone needs no constraint.
-            if block[0] != i or all(self._extremes(m)[0] >= 0 for m in block):
-                continue
-            if len(members) == 1:
-                worst = self._extremes(i)[0]
-                self.model.no_loss.add(self._surplus(i) >= worst * (1 - welfare.switch(i)))
+        fresh = sorted(
+            {book.block(i)[0] for i in orders if any(map(book.energy, book.family(i)))}
+            - self._guarded
+        )
+        self._guarded.update(fresh)
+        for i in fresh:
+            if len(members := self.auction.carried(i)) == 1 and book.energy(i):
+                worst = min(self._extremes(i)[0], 0)
+                self.model.no_loss.add(self._delta_p(i) >= worst * (1 - self.welfare.switch(i)))
             else:
-                self.model.no_loss.add(pyo.quicksum(self._gain(m) for m in members) >= 0)
+                energy = sum(map(book.energy, members)) or 1
+                gains = (book.energy(m) / energy * self._gain(m) for m in members if book.energy(m))
+                self.model.no_loss.add(pyo.quicksum(gains) >= 0)
+        return bool(fresh)
 
     def _price_range(self, slot: int) -> tuple[int, int]:
         stairs, (least, most) = self.auction.stairs[slot], self.welfare.windows[slot]
@@ -47,35 +63,37 @@ class NoLoss:
             return stairs.highest_price(most), stairs.highest_price(min(most, max(least, 1)))
         return stairs.lowest_price(most), stairs.highest_price(least)
 
-    def _extremes(self, i: int) -> tuple[int, int]:
-        """The least and the most that an order can gain at the prices still possible."""
+    def _extremes(self, i: int) -> tuple[float, float]:
+        """An order's least and greatest deltaP at the prices still possible."""
         order, weights = self.auction.book.orders[i], self.auction.book.grid.weights
         ends = [
             sorted(mw * weights[slot] * (order.price - p) for p in self._price_range(slot))
             for slot, mw in order.volumes
         ]
-        return sum(low for low, _ in ends), sum(high for _, high in ends)
+        energy = self.auction.book.energy(i)
+        return sum(low for low, _ in ends) / energy, sum(high for _, high in ends) / energy
 
-    def _price(self, slot: int) -> Any:
-        if slot in self._prices:
-            return self._prices[slot]
+    def _price(self, slot: int, sells: bool) -> Any:
+        """A seller would have the price high, so it needs holding down; a buyer the reverse."""
         low, high = self._price_range(slot)
-        price = self._prices[slot] = self.model.price.add()
-        price.setlb(low)
-        price.setub(high)
-        if low == high:
+        if slot not in self._prices:
+            self._prices[slot] = self.model.price.add()
+            self._prices[slot].bounds = low, high
+        price = self._prices[slot]
+        if low == high or (slot, sells) in self._tied:
             return price
+        self._tied.add((slot, sells))
         stairs, (least, most) = self.auction.stairs[slot], self.welfare.windows[slot]
         edges = [least, *(edge for edge in stairs.edges if least < edge < most), most]
-        supply = self.welfare.supply[slot]
-        caps = [min(stairs.highest_price(edge), high) for edge in edges]
-        room, drop = self._ladder(edges, caps)
-        self.model.price_follows_curve.add(supply <= least + room)
-        self.model.price_follows_curve.add(price <= high + drop)
-        if self.auction.venue.clearing.pricing == "mid-range":
+        supply, follows = self.welfare.supply[slot], self.model.price_follows_curve
+        if sells:
+            room, drop = self._ladder(edges, [min(stairs.highest_price(e), high) for e in edges])
+            follows.add(supply <= least + room)
+            follows.add(price <= high + drop)
+        else:
             room, rise = self._ladder(edges[::-1], [stairs.lowest_price(e) for e in edges[::-1]])
-            self.model.price_follows_curve.add(supply >= most + room)
-            self.model.price_follows_curve.add(price >= low + rise)
+            follows.add(supply >= most + room)
+            follows.add(price >= low + rise)
         return price
 
     def _ladder(self, edges: list[int], prices: list[int]) -> tuple[Any, Any]:
@@ -93,21 +111,23 @@ class NoLoss:
             previous = entered
         return volume, price
 
-    def _surplus(self, i: int) -> Any:
+    def _delta_p(self, i: int) -> Any:
+        energy = self.auction.book.energy(i)
         order, weights = self.auction.book.orders[i], self.auction.book.grid.weights
         return pyo.quicksum(
-            mw * weights[slot] * (order.price - self._price(slot)) for slot, mw in order.volumes
+            mw * weights[slot] / energy * (order.price - self._price(slot, mw < 0))
+            for slot, mw in order.volumes
         )
 
     def _gain(self, i: int) -> Any:
-        """At most ratio times surplus: a lower figure never helps a family."""
+        """At most ratio times deltaP: a lower figure never helps a family."""
         if i not in self._gains:
             worst, best = self._extremes(i)
-            surplus, terms = self._surplus(i), []
+            delta_p, terms = self._delta_p(i), []
             for weight, factor in self._factors(i):
                 gain = self.model.gain.add()
                 self.model.gain_at_price.add(gain <= best * factor)
-                self.model.gain_at_price.add(gain <= surplus - worst * (1 - factor))
+                self.model.gain_at_price.add(gain <= delta_p - worst * (1 - factor))
                 terms.append(weight * gain)
             self._gains[i] = pyo.quicksum(terms)
         return self._gains[i]

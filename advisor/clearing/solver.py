@@ -13,14 +13,23 @@ from advisor.model.errors import SolverError
 OPTIONS = {
     "mip_rel_gap": 0.0,
     "threads": 1,
-    "mip_feasibility_tolerance": 1e-8,
-    # These searches cost more than they save on auction books.
-    "mip_allow_restart": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_feasibility_tolerance": 1e-7,
+    # Less strong branching and a small cut pool halve the time of the hardest books.
+    "mip_pscost_minreliable": 2,
+    "mip_pool_soft_limit": 10,
 }
+
+# These searches cost more than they save until prices are in the model.
+SEARCHES = (
+    "mip_allow_restart",
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost",
+)
+
+# Well under the one unit by which allocations differ; rounding noise never closes the last of it.
+HARD_GAP = 0.2
 
 
 @dataclass(frozen=True)
@@ -33,15 +42,20 @@ class Solved:
     loader: Any = None
 
 
-def solve(model: Any, deadline: float = inf) -> Solved:
+def solve(model: Any, deadline: float = inf, hard: bool = False) -> Solved:
     """Maximise until `deadline` on the monotonic clock. A failed solve raises."""
     if (left := deadline - monotonic()) <= 0:
         return Solved(found=False, finished=False, bound=inf)
-    results = Highs().solve(
+    # Kept with the model, so that solving again sends HiGHS only what has changed.
+    model.highs = getattr(model, "highs", None) or Highs()
+    results = model.highs.solve(
         model,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
-        solver_options=OPTIONS,
+        solver_options=OPTIONS
+        | dict.fromkeys(SEARCHES, hard)
+        | {"mip_abs_gap": HARD_GAP if hard else 1e-6},
+        warmstart_discrete_vars=hard,
         time_limit=None if left == inf else left,
     )
     status = results.termination_condition

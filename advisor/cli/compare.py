@@ -15,6 +15,8 @@ def compare(
     unit: options.Unit = None,
     objective: options.Objective = "exposure",
     max_prb_probability: options.MaxPrb = None,
+    day: options.Day = None,
+    period_minutes: options.PeriodMinutes = None,
     worksheet: options.Worksheet = None,
     encoding: options.Encoding = None,
     venue: options.Venue = None,
@@ -37,6 +39,8 @@ def compare(
         advice = advisor.compare(
             [advisor.TableFile(sheet, worksheet, encoding) for sheet in sheets],
             unit=unit,
+            date=day.date() if day else None,
+            period_minutes=period_minutes,
             market=market,
             objective=objective,
             max_prb_probability=max_prb_probability,

@@ -25,7 +25,9 @@ Rule = Annotated[
 Engine = Annotated[
     Literal["auto", "milp"], Option(help="auto: compiled where exact. milp: always the reference.")
 ]
-Scenarios = Annotated[int | None, Option(metavar="N", help="Days to simulate. Default: 1,000.")]
+Scenarios = Annotated[
+    int | None, Option(metavar="N", help="Days to simulate. Default: the venue's.")
+]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same days.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all, up to 8.")]
 Objective = Annotated[
@@ -35,7 +37,10 @@ MaxPrb = Annotated[
     float | None,
     Option(metavar="P", help="Pick the best earner whose chance of a PRB is at most P (0 to 1)."),
 ]
-Format = Annotated[Literal["csv", "xlsx"] | None, Option(help="How to write sheets. Default: csv.")]
+Format = Annotated[
+    Literal["csv", "xlsx", "json"] | None,
+    Option(help="How to write sheets; json is Nord Pool's. Default: csv."),
+]
 Worksheet = Annotated[
     str | None, Option("--sheet", metavar="NAME", help="The worksheet, if a workbook has several.")
 ]
@@ -52,6 +57,14 @@ Start = Annotated[
 ]
 End = Annotated[
     datetime | None, Option("--to", metavar="DATE", formats=_DATES, help="The last delivery day.")
+]
+Day = Annotated[
+    datetime | None,
+    Option("--date", metavar="DATE", formats=_DATES, help="The delivery day, for clock changes."),
+]
+PeriodMinutes = Annotated[
+    int | None,
+    Option(metavar="N", help="A period's length. Default: told by the number of periods."),
 ]
 Stress = Annotated[bool, Option("--stress", help="Repeat the comparison in shifted markets.")]
 Replay = Annotated[

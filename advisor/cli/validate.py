@@ -15,6 +15,8 @@ def validate(
     unit: options.Unit = None,
     fix: Annotated[Path | None, Option(metavar="OUT", help="Write a mended copy.")] = None,
     format: options.Format = None,
+    day: options.Day = None,
+    period_minutes: options.PeriodMinutes = None,
     worksheet: options.Worksheet = None,
     encoding: options.Encoding = None,
     venue: options.Venue = None,
@@ -26,7 +28,15 @@ def validate(
     """
     with running(as_json) as run:
         sources = [advisor.TableFile(sheet, worksheet, encoding) for sheet in sheets]
-        validation = advisor.validate(sources, unit=unit, venue=venue, fix=fix, format=format)
+        validation = advisor.validate(
+            sources,
+            unit=unit,
+            venue=venue,
+            date=day.date() if day else None,
+            period_minutes=period_minutes,
+            fix=fix,
+            format=format,
+        )
         run.show(validation)
     if not (validation.fixed.report if validation.fixed else validation).valid:
         raise Exit(1)

@@ -68,11 +68,17 @@ def validated(data: dict[str, Any], model: type[M], origin: Origin) -> M:
             raise InputError(*problems) from None
 
 
-def _without_blanks(data: Any) -> Any:
+def _without_blanks(data: Any, depth: int = limits.YAML_DEPTH) -> Any:
     """A key with nothing after it counts as left out."""
+    if depth < 0:
+        raise InputError(f"nested more than {limits.YAML_DEPTH} levels deep")
     if isinstance(data, dict):
-        return {key: _without_blanks(value) for key, value in data.items() if value is not None}
-    return [_without_blanks(item) for item in data] if isinstance(data, list) else data
+        return {
+            key: _without_blanks(value, depth - 1)
+            for key, value in data.items()
+            if value is not None
+        }
+    return [_without_blanks(item, depth - 1) for item in data] if isinstance(data, list) else data
 
 
 def _problem(detail: ErrorDetails, model: type[BaseModel]) -> Problem:
@@ -99,4 +105,4 @@ def _keys(model: type[BaseModel], path: KeyPath) -> list[str]:
                 if isinstance(kind, type) and issubclass(kind, BaseModel):
                     model = kind
                 pending += get_args(kind)
-    return list(model.model_fields)
+    return [field.alias or name for name, field in model.model_fields.items()]

@@ -1,17 +1,21 @@
-"""Read price history: NESO's results summaries."""
+"""Read price history: NESO's results summaries, or a table of day-ahead prices."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
+from functools import cache
 
 from advisor.files.dates import moment, utc_moment
-from advisor.files.library import load_venue
+from advisor.files.hourly_prices import BY_PERIOD, BY_TIME, on_the_clock, wall_clock
+from advisor.files.library import DAY_AHEAD_VENUE, load_venue
 from advisor.files.neso.rows import EFAS, efa, upper
 from advisor.files.neso.summary import EAC_SUMMARY, SUMMARY
 from advisor.files.source import Source
-from advisor.files.table import Field, Table, open_table
+from advisor.files.table import Field, Table, open_table, period_number
 from advisor.files.text import refuse
 from advisor.model.errors import did_you_mean
 from advisor.model.history import History, Observation
+
+UNNAMED = "day-ahead"
 
 # A product, and what was seen of it; None for a window that is not an EFA.
 Seen = tuple[str, Observation | None]
@@ -21,6 +25,7 @@ def read_history(
     source: Source, product: str | None, start: date | None, end: date | None
 ) -> History:
     with open_table(source, *_READERS) as table:
+        product = product if "product" in table.columns else None
         by_product: dict[str, dict[tuple[date, int], Observation]] = {}
         for name, seen in _READERS[table.layout](table):
             known = by_product.setdefault(name, {})
@@ -33,7 +38,10 @@ def read_history(
     if not by_product[name]:
         dates = f" from {start or 'the start'} to {end or 'the end'}" if start or end else " by EFA"
         raise refuse(f"there are no prices for {name}{dates}", table.file)
-    return History(table.file, name, EFAS, tuple(by_product[name].values()))
+    periods, kept = EFAS, list(by_product[name].values())
+    if table.layout in (BY_PERIOD, BY_TIME):
+        periods, kept = on_the_clock(kept, table.layout is BY_TIME, table.file)
+    return History(table.file, name, periods, tuple(kept))
 
 
 def _chosen(product: str | None, held: list[str], file: str) -> str:
@@ -51,7 +59,9 @@ def _figures(table: Table) -> Callable[[list[str]], tuple[str, float | None, flo
         return None if (value := table.numbers.read(cell)) is None else float(value)
 
     return table.columns_of(
-        Field("product", upper, True), Field("price", number), Field("volume", number)
+        Field("product", upper, True, absent=UNNAMED),
+        Field("price", number),
+        Field("volume", number),
     )
 
 
@@ -79,4 +89,24 @@ def _by_window(table: Table) -> Iterator[Seen]:
             yield name, place and Observation(*place, price, volume)
 
 
-_READERS = {SUMMARY: _by_efa, EAC_SUMMARY: _by_window}
+def _day_ahead(table: Table) -> Iterator[Seen]:
+    """Clock-change days are left out."""
+    calendar, figures = load_venue(DAY_AHEAD_VENUE).calendar, _figures(table)
+    by_time = table.layout is BY_TIME
+    fields = (
+        [Field("start", moment, True)]
+        if by_time
+        else [Field("day", moment, True), Field("period", period_number, True)]
+    )
+    when, ordinary = (
+        table.columns_of(*fields),
+        cache(lambda day: len(calendar.lengths(day, 60)) == 24),
+    )
+    for cells in table:
+        (start, *period), (name, price, _) = when(cells), figures(cells)
+        if not table.problems and price is not None:
+            day, place = wall_clock(start, calendar) if by_time else (start.date(), period[0])
+            yield name, Observation(day, place, price) if ordinary(day) else None
+
+
+_READERS = {SUMMARY: _by_efa, EAC_SUMMARY: _by_window, BY_PERIOD: _day_ahead, BY_TIME: _day_ahead}

@@ -11,7 +11,15 @@ from advisor.model.schema import at
 from advisor.model.venue import Venue
 from advisor.rules.check import CATALOGUE
 
-DEFAULT_VENUE = "gb-ffr"
+DEFAULT_VENUE, DAY_AHEAD_VENUE = "gb-ffr", "nordpool"
+
+_LIMIT_OF = {
+    "unit-size": "unit_mw",
+    "family-size": "family_size",
+    "family-depth": "generations",
+    "group-size": "group_size",
+    "price-tick": "price_tick",
+}
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the folder inside the package; a checkout has it at the top.
@@ -69,6 +77,12 @@ def _extended(path: Path) -> tuple[dict[str, Any], Origin]:
             hint = did_you_mean(str(name), known)
             raise InputError(at(("extends",), f"'{name}' is not a built-in venue. {hint}"))
     base = _extended(known[name])[0]
+    # A limit that the user states is no longer our assumption.
+    stated = {*data, *(data["limits"] if isinstance(data.get("limits"), dict) else ())}
+    if path.parent.parent != TEMPLATES:
+        base["assumed"] = [
+            code for code in base.get("assumed", ()) if _LIMIT_OF.get(code) not in stated
+        ]
     for key, value in data.items():
         nested = isinstance(value, dict) and isinstance(base.get(key), dict)
         base[key] = base[key] | value if nested else value

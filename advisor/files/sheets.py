@@ -1,111 +1,27 @@
-"""Read an order sheet or book."""
+"""Read a sheet or book in any of its formats."""
 
-import re
-from decimal import Decimal
+from pathlib import Path
 
-from advisor.files import limits
-from advisor.files.cells import Lost, Stored, clean
-from advisor.files.layout import Layout
+from advisor.files.epex import EPEX, epex_sheet
+from advisor.files.nord_pool import is_json, read_nord_pool
+from advisor.files.sheet_table import SHEET, sheet_from
 from advisor.files.source import Source
 from advisor.files.table import Table, open_table
-from advisor.files.text import notice, refuse
-from advisor.model.sheet import Cell, Row, Sheet
-from advisor.model.words import spans
+from advisor.model.envelope import Envelope
+from advisor.model.sheet import Sheet
 
-SHEET = Layout(
-    "an order sheet",
-    {
-        # "Orderld" is how the ESO's own tables come out when copied from its PDF.
-        "id": ("OrderId", "Orderld", "Block ID", "ID", "Order", "Order No", "Order Number"),
-        "code": ("BlockCode", "Block Type", "Code"),
-        "link": ("BlockPRM", "BlockCodePRM", "PRM", "Parent", "Parent ID", "Linked Block ID"),
-        "portfolio": ("Portfolio", "Unit"),
-        "price": ("Price", "Limit Price", "Price Limit", "Offer Price"),
-        "mar": ("MAR", "Minimum Acceptance Ratio"),
-        "aar": ("AAR", "Actual Acceptance Ratio", "Acceptance Ratio"),
-    },
-    required=("id", "code"),
-    numbered=True,
-)
-
-_SALE = re.compile(r"[-\u2212]\d[\d.,]*")
-_TOTAL = re.compile(r"total|sum|net|avg|average|mean|delta|profit|check|m(in|ax)\b", re.IGNORECASE)
+READERS = {EPEX: epex_sheet, SHEET: sheet_from}
 
 
-def read_sheet(source: Source) -> Sheet:
-    with open_table(source, SHEET) as table:
-        return sheet_from(table)
+def read_sheet(source: Source, envelope: Envelope | None = None) -> Sheet:
+    """`envelope` holds the user's contract ids, for Nord Pool's JSON."""
+    if is_json(Path(source)):
+        return read_nord_pool(Path(source), envelope)
+    with open_table(source, *READERS) as table:
+        return table_sheet(table)
 
 
-def sheet_from(table: Table) -> Sheet:
-    periods = _period_columns(table)
-    extra = table.extra_headers
-    beside = [n for n in _beside(table, periods) if not _TOTAL.search(extra.get(n, ""))]
-    rows: list[Row] = []
-    for cells in table:
-        if len(rows) == limits.SHEET_ROWS:
-            raise refuse(f"a sheet is limited to {limits.SHEET_ROWS:,} orders", table.file)
-        for n in [n for n in beside if _SALE.fullmatch(cells[n].strip())]:
-            cause = f"column {n + 1} ('{table.headers[n]}') holds {cells[n].strip()}"
-            if re.fullmatch(r"\D*[^\W\d]\D*", table.headers[n]) and n > table.columns[periods[-1]]:
-                notice(f"{cause} but is not a period, so it is not used", table.file, table.line)
-            else:
-                table.problem(f"{cause} but names no period; name one, or move the column away")
-            beside.remove(n)
-        if len(cells) > len(table.headers) and (split := _split_price(table, cells)):
-            table.problem(f"the row is too long: a decimal comma has split {split} in two", "price")
-        volumes = {period: table.number(cells, period) for period in periods}
-        rows.append(
-            Row(
-                id=table.id(cells, "id"),
-                code=table.text(cells, "code").upper(),
-                link=table.link(cells, "link"),
-                price=table.number(cells, "price"),
-                volumes={period: mw for period, mw in volumes.items() if mw},
-                mar=table.ratio(cells, "mar"),
-                portfolio=table.text(cells, "portfolio"),
-                aar=table.ratio(cells, "aar"),
-                extra=tuple(_kept(cells[n]) for n in extra),
-                line=table.line,
-            )
-        )
-    if not rows:
-        raise refuse("the sheet has a header but no orders", table.file)
-    headers = {key: table.headers[n] for key, n in table.columns.items()}
-    return Sheet(table.file, periods[-1] + 1, tuple(rows), headers, tuple(extra.values()))
-
-
-def _kept(cell: str) -> Cell:
-    """A cell of the user's own columns, as a mended copy should have it."""
-    return (
-        Decimal(cell) if isinstance(cell, Stored) else "" if isinstance(cell, Lost) else clean(cell)
-    )
-
-
-def _split_price(table: Table, cells: list[str]) -> str | None:
-    at = table.columns.get("price")
-    joined = "" if at is None else ",".join(cells[at : at + 2])
-    return (
-        joined
-        if re.fullmatch(r"-?\d+,\d\d?", joined) and len(cells) == len(table.headers) + 1
-        else None
-    )
-
-
-def _beside(table: Table, periods: list[int]) -> list[int]:
-    """Unknown columns next to the periods: a mistyped header there would lose volume."""
-    sides = {table.columns[periods[-1]] + 1, *[table.columns[periods[0]] - 1] * bool(periods[0])}
-    last = max(n for n, header in enumerate(table.headers) if header)
-    return [n for n in sides - set(table.columns.values()) if 0 <= n <= last]
-
-
-def _period_columns(table: Table) -> list[int]:
-    periods = sorted(key for key in table.columns if isinstance(key, int))
-    if not 0 <= periods[0] <= periods[-1] < limits.COLUMNS:
-        cause = f"period columns are numbered from 1 to at most {limits.COLUMNS:,}"
-        raise refuse(cause, table.file, table.line)
-    if absent := set(range(periods[0], periods[-1])) - set(periods):
-        raise refuse(f"there is no column for period {spans(absent)}", table.file, table.line)
-    if periods[0]:
-        notice(f"period columns start at {periods[0] + 1}, not at 1", table.file, table.line)
-    return periods
+def table_sheet(table: Table) -> Sheet:
+    sheet = READERS[table.layout](table)
+    table.raise_problems()
+    return sheet

@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import cached_property
 from itertools import chain, islice, zip_longest
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
@@ -47,12 +48,18 @@ class Table:
         self._map_columns()
         sample = list(islice(found.rows, SAMPLE_ROWS))
         self._rows = chain(sample, found.rows)
-        known = set(self.columns.values()) or set(range(len(self.headers)))
+        self._sample, self._point_is_usual = [row for _, row in sample], found.point_is_usual
+
+    @cached_property
+    def numbers(self) -> Numbers:
         texts = {self.columns.get(key) for key in ("id", "link", "portfolio")}
-        self.numbers = Numbers(
-            (row[n] for _, row in sample for n in known - texts if n < len(row)),
-            found.point_is_usual,
-        )
+        known = set(self.columns.values()) - texts
+        cells = (row[n] for row in self._sample for n in known if n < len(row))
+        return Numbers(cells, self._point_is_usual)
+
+    def add_columns(self, columns: Mapping[int, int]) -> None:
+        """Give periods to columns whose names the layout does not know."""
+        self.columns.update(columns.items())
 
     def _map_columns(self) -> None:
         for n, header in enumerate(self.headers):
@@ -80,9 +87,9 @@ class Table:
         used = set(self.columns.values())
         return {n: header for n, header in enumerate(self.headers) if header and n not in used}
 
-    def __iter__(self) -> Iterator[list[str]]:
+    def every_row(self) -> Iterator[list[str]]:
+        """Blank rows and notes too, each padded to the header's width."""
         width = max(n for n, header in enumerate(self.headers) if header) + 1
-        first, second = (self.columns[field] for field in self.layout.required[:2])
         for line, cells in self._rows:
             self.line = line
             if line > limits.ROWS:
@@ -91,6 +98,11 @@ class Table:
                 cells += [""] * (width - len(cells))
             elif len(cells) > width:
                 self._check_overflow(cells[width:])
+            yield cells
+
+    def __iter__(self) -> Iterator[list[str]]:
+        first, second = (self.columns[field] for field in self.layout.required[:2])
+        for cells in self.every_row():
             # A shortcut for long files. Only a sheet's header can start with a digit.
             plainly_data = cells[first][:1].isdigit() and cells[second] and cells[0][:1] != "#"
             if (plainly_data and not self.layout.numbered) or not self._is_aside(cells):

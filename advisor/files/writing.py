@@ -5,19 +5,22 @@ from collections.abc import Sequence
 from decimal import Decimal
 from io import BytesIO, StringIO
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from advisor.files.atomic import write_file
 from advisor.files.cells import guarded
+from advisor.files.nord_pool import nord_pool_json
 from advisor.files.text import refuse
 from advisor.model.auction import Auction
 from advisor.model.sheet import Cell, Sheet
 from advisor.model.words import plain
 
-Format = Literal["csv", "xlsx"]
+Format = Literal["csv", "xlsx", "json"]
 
 
 def write_sheet(sheet: Sheet, path: Path, format: Format | None = None) -> Path:
+    if _format(path, format) == "json":
+        return write_file(path, nord_pool_json(sheet, path))
     return write_table(sheet.table(), path, format)
 
 
@@ -31,16 +34,21 @@ def write_curves(auction: Auction, path: Path, format: Format | None = None) -> 
     return write_table([["Period", "Price", "Volume"], *rows], path, format)
 
 
-def write_table(rows: Sequence[Sequence[Cell]], path: Path, format: Format | None = None) -> Path:
-    """The format is the one given, else the one that the file's name asks for."""
+def _format(path: Path, asked: Format | None) -> str:
+    """The format given, else the one that the file's name asks for."""
     suffix = path.suffix.lower().lstrip(".")
     if suffix in ("xls", "ods"):
         raise refuse(f"{suffix} files can be read but not written; use .xlsx or .csv", path)
-    if format and suffix in ("csv", "xlsx") and suffix != format:
-        raise refuse(f"the name ends in .{suffix}, but the format asked for is {format}", path)
-    if (format or suffix) == "xlsx":
-        return write_file(path, _xlsx(rows))
-    return write_file(path, _csv(rows, "\t" if suffix == "tsv" else ","))
+    if asked and suffix in get_args(Format) and suffix != asked:
+        raise refuse(f"the name ends in .{suffix}, but the format asked for is {asked}", path)
+    return asked or suffix
+
+
+def write_table(rows: Sequence[Sequence[Cell]], path: Path, format: Format | None = None) -> Path:
+    kind = _format(path, format)
+    return write_file(
+        path, _xlsx(rows) if kind == "xlsx" else _csv(rows, "\t" if kind == "tsv" else ",")
+    )
 
 
 def _csv(rows: Sequence[Sequence[Cell]], delimiter: str) -> bytes:

@@ -53,8 +53,8 @@ def bids_in(auctions: Iterable[Published], product: str) -> list[Bid]:
                 if curtailable
                 else ("multi-period", "single-period")
             )
-            if mw := max(map(book.most, slots.values())):
-                bids.append(Bid(day, grid.mw(mw), shapes[longest == 1], longest))
+            if peak := max(map(book.most, slots.values())):
+                bids.append(Bid(day, grid.mw(peak), shapes[longest == 1], longest))
     return bids
 
 

@@ -36,7 +36,7 @@ class Shift:
     def of_market(self, market: Market) -> Market:
         rivals, level = market.rivals, market.level
         count = round(rivals.count * self.supply / self.lumps)
-        changes = {
+        changes: dict[str, object] = {
             "demand": tuple(
                 step.model_copy(
                     update={
@@ -58,6 +58,11 @@ class Shift:
                 }
             ),
         }
+        if curves := market.curves:
+            # Curves are centred on the level, so a thinner market shows as steeper ones.
+            changes["curves"] = curves.model_copy(
+                update={"step_mw": _scaled(curves.step_mw, self.demand)}
+            )
         return market.model_copy(update=changes)
 
     def of_auction(self, auction: Auction) -> Auction:

@@ -8,11 +8,12 @@ from typing import get_args
 
 import numpy as np
 
+from advisor.markets.curves import offered_below, responsive_steps
 from advisor.markets.scenarios import CHUNK, Chunk, Day
 from advisor.markets.shifts import Shift
 from advisor.model.auction import Auction, Step
 from advisor.model.grid import Grid
-from advisor.model.market import Market, Shape
+from advisor.model.market import Curves, Market, Shape
 from advisor.model.order import Book, Order
 from advisor.model.packed import (
     COST,
@@ -52,11 +53,15 @@ class SimulatedMarket:
     def chunk(self, stream: int, index: int, size: int) -> Chunk:
         random = np.random.default_rng([self.seed, stream, index])
         level = self._level(random)
-        steps = self._steps(random)
+        swing = random.standard_normal((CHUNK, 1, 1))
         ranks = random.permuted(
             np.tile(np.arange(self.market.rivals.count + 1), (CHUNK, 1)), axis=1
         )
         books = self._books(random, level, ranks[:, 1:], size)
+        if curves := self.market.curves:
+            steps = self._curves(curves, level, books, random.random(level.shape))
+        else:
+            steps = self._demand(1 + self.market.demand_variation * swing)
         packed = PackedDays(books, steps[:size], ranks[:size, 0].copy())
         return Chunk(size, partial(unpack_day, packed, self.venue, self.grid), packed)
 
@@ -68,7 +73,19 @@ class SimulatedMarket:
         return replace(self, market=shift.of_market(self.market))
 
     def _figures(self, figure: tuple[Decimal, ...] | Decimal) -> Floats:
-        return np.array(each_period(figure, self.grid.periods), float)
+        """A figure for each period. A day-ahead market's list is read by the clock."""
+        grid = self.grid
+        if not (self.market.curves and isinstance(figure, tuple)):
+            return np.array(each_period(figure, grid.periods), float)
+        by_minute = np.repeat(np.array(figure, float), 24 * 60 // len(figure))
+        starts = self.venue.calendar.clock(grid.periods, grid.minutes[0])
+        return np.array(
+            [by_minute.take(range(s, s + grid.minutes[0]), mode="wrap").mean() for s in starts]
+        )
+
+    @property
+    def outlook(self) -> list[float]:
+        return [float(price) for price in self._figures(self.market.level.median)]
 
     def _price_ticks(self, prices: Floats, floor: Decimal | None = None) -> Ints:
         venue = self.venue
@@ -94,9 +111,26 @@ class SimulatedMarket:
         z = normal_scores(shares)
         return np.asarray(median + np.where(z > 0, high - median, median - low) * z / Z90)
 
-    def _steps(self, random: np.random.Generator) -> Ints:
+    def _curves(self, curves: Curves, level: Floats, books: PackedBooks, jitter: Floats) -> Ints:
+        """Centred so that the rivals alone clear near the level."""
+        grid, step_mw = self.grid, float(curves.step_mw)
+        day = np.repeat(np.arange(len(books.starts) - 1), np.diff(books.starts))
+        absorbed = offered_below(books.rows, day, level / float(grid.price_tick)) * float(
+            grid.volume_tick
+        )
+        prices, mw = responsive_steps(
+            level,
+            absorbed + (jitter - 0.5) * step_mw,
+            step_mw,
+            float(curves.step_price),
+            curves.steps,
+        )
+        return np.stack(
+            [self._price_ticks(prices), self._volume_ticks(mw), np.ones_like(mw, np.int64)], axis=3
+        )
+
+    def _demand(self, swing: Floats) -> Ints:
         demand = self.market.demand
-        swing = 1 + self.market.demand_variation * random.standard_normal((CHUNK, 1, 1))
         mw = np.stack([self._figures(step.mw) for step in demand], axis=1)
         prices = np.stack([self._figures(step.price) for step in demand], axis=1)
         parts = (
@@ -124,7 +158,10 @@ class SimulatedMarket:
         noise = noise + (1 - PERSISTENCE) ** 0.5 * random.standard_normal((*each[:2], periods))
         spread = np.maximum(rivals.price_spread * np.abs(level), rivals.min_spread)
         offers = self._price_ticks(level[:, None] + spread[:, None] * noise, rivals.min_price)
-        shortest, longest = (min(n, periods) for n in rivals.run_periods or (periods, periods))
+        in_an_hour = max(60 // self.grid.minutes[0], 1)
+        shortest, longest = (
+            min(n * in_an_hour, periods) for n in rivals.run_periods or (periods, periods)
+        )
         length = random.integers(shortest, longest + 1, each)
         start = (random.random(each) * (periods - length + 1)).astype(np.int64)
         t = np.arange(periods)

@@ -76,6 +76,14 @@ class Staircase:
         rest = supply - self.edges[k]
         return self._values[k] + (rest * self.prices[k] if rest else 0)
 
+    def near(self, supply: Exact) -> int:
+        """The price of a step at this supply."""
+        return (
+            self.prices[min(bisect_right(self.edges, supply), len(self.prices)) - 1]
+            if self.prices
+            else 0
+        )
+
     def highest_price(self, supply: Exact) -> int:
         """The price of the last step bought."""
         return self._caps[bisect_left(self.edges, supply)]

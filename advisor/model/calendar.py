@@ -60,3 +60,20 @@ class Calendar(Strict):
         day = (start.astimezone(ZoneInfo(self.timezone)) - timedelta(hours=self.start_hour)).date()
         starts = self.bounds(day, minutes)[:-1]
         return (day, starts.index(start)) if start in starts else None
+
+    def day_lengths(self, minutes: int) -> list[int]:
+        """How many periods a day can have: the usual number first, then those of clock changes."""
+        usual = self.hours * 60 // minutes
+        recounted = self.clock_change == "recount" and self.start_hour < 2 and minutes <= 60
+        return [usual, usual - 60 // minutes, usual + 60 // minutes] if recounted else [usual]
+
+    def resolution(self, periods: int) -> int:
+        """The longest period at which a day holds this many."""
+        fitting = (m for m in self.period_minutes if periods <= max(self.day_lengths(m)))
+        return max(fitting, default=min(self.period_minutes))
+
+    def clock(self, periods: int, minutes: int) -> list[int]:
+        """The minute of the day at which each period starts, where 02:00 is skipped or repeated."""
+        gained = periods * minutes - self.hours * 60
+        starts = (self.start_hour * 60 + n * minutes for n in range(periods))
+        return [start - gained * (start >= 120 + max(gained, 0)) for start in starts]

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from advisor.model.errors import InputError
 from advisor.model.schema import Amounts, Document, Figures, Number, Strict, at, each_period
-from advisor.model.venue import Rule
+from advisor.model.venue import Rule, Venue
 
 Shape = Literal["multi-period", "single-period", "curtailable", "single-period-curtailable"]
 Weight = Annotated[float, Field(ge=0, le=1e9)]
@@ -19,6 +19,14 @@ class DemandStep(Strict):
     price: Figures
     # False for overholding: the step may be filled above its own price.
     caps_price: bool = True
+
+
+class Curves(Strict):
+    """Net demand that responds to price: `step_price` lower for each `step_mw` more sold."""
+
+    step_mw: Number = Field(gt=0)
+    step_price: Number = Field(gt=0)
+    steps: int = Field(30, ge=1, le=500)
 
 
 class Level(Strict):
@@ -65,14 +73,25 @@ class Market(Document):
     venue: str = "gb-ffr"
     product: str | None = None
     rule: Rule | None = None
-    demand: tuple[DemandStep, ...] = Field(min_length=1, max_length=64)
+    demand: tuple[DemandStep, ...] = Field((), max_length=64)
+    curves: Curves | None = None
     demand_variation: float = Field(0, ge=0, le=1)
     level: Level
     rivals: Rivals
     fitted: Fitted | None = None
 
-    def check(self, periods: int) -> None:
-        """Raise unless every list has one figure for each period, and the levels are in order."""
+    def check(self, venue: Venue) -> None:
+        """Raise unless the market suits the venue, its lists fit the day, and its levels rise."""
+        one_buyer = venue.clearing.pricing == "least-cost"
+        needed, unwanted = ("demand", "curves") if one_buyer else ("curves", "demand")
+        if not getattr(self, needed) or getattr(self, unwanted):
+            raise InputError(
+                at((unwanted,), f"a market for {venue.name} has `{needed}`, and no `{unwanted}`")
+            )
+        periods = venue.grid().periods
+        if not one_buyer:
+            given = len(self.level.median) if isinstance(self.level.median, tuple) else 24
+            periods = given if given in (48, 96) else 24
         lists: dict[tuple[str | int, ...], tuple[Decimal, ...] | Decimal] = {
             ("level", key): getattr(self.level, key) for key in ("p10", "median", "p90")
         }

@@ -1,6 +1,6 @@
 """The one order model. Block codes and baskets are spellings of it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -121,20 +121,18 @@ class Book:
                 found.setdefault(slot, {})[i] = -mw
         return found
 
-    def most(self, worth: Mapping[int, int]) -> int:
+    def most(self, worth: Mapping[int, Exact]) -> Exact:
         """The largest total worth of orders that the auction could accept together."""
-        involved = {member for i in worth for member in self.needs(i)}
-
-        def best(siblings: Iterable[int]) -> int:
-            choices: dict[str | int, int] = {}
-            for i in {self.block(i)[0] for i in siblings if i in involved}:
-                block = sorted(self.block(i), key=lambda m: m not in worth)
-                total = sum(worth.get(m, 0) + best(self.children.get(m, ())) for m in block)
-                choice = next((group for m in block for group in self.orders[m].groups), i)
-                choices[choice] = max(choices.get(choice, 0), total)
-            return sum(choices.values())
-
-        return best(i for i in involved if self.parents[i] is None)
+        involved = dict.fromkeys(m for i in worth for m in reversed(self.needs(i)))
+        # For each parent (None for the roots), the best total of each choice open to it.
+        choices: dict[int | None, dict[str | int, Exact]] = {}
+        for i in reversed(involved):
+            block = sorted(self.block(i), key=lambda m: m not in worth)
+            total = sum(worth.get(m, 0) + sum(choices.get(m, {}).values()) for m in block)
+            choice = next((g for m in block for g in self.orders[m].groups), min(block))
+            open_to = choices.setdefault(self.parents[i], {})
+            open_to[choice] = max(open_to.get(choice, 0), total)
+        return sum(choices.get(None, {}).values())
 
     def turn(self, i: int) -> int:
         """The price at which an order is reached in merit: never before its parent."""

@@ -18,6 +18,7 @@ TURN, RANK, PRICE, COST, PARENT, LOTS, VOLUME = range(7)
 STEP_PRICE, STEP_VOLUME, STEP_CAPS = range(3)
 
 # The last axis of a result: the prices, the MW that the unit sold, then these from the end.
+# UNSOLVED is 1 where the engine left a clearing to the MILP, and -1 where that ended unproven.
 UNIT_PRBS, UNIT_PRB_ENERGY, RIVALS_REJECTED, RIVAL_PRBS, UNSOLVED = range(-5, 0)
 TALLIES = 5
 

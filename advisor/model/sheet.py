@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from advisor.model.envelope import Envelope
 from advisor.model.grid import Grid
 from advisor.model.order import Book, Order
 from advisor.model.venue import Venue
@@ -51,6 +53,10 @@ class Sheet:
     rows: tuple[Row, ...]
     headers: Mapping[str | int, str] = field(default_factory=dict)
     extra_headers: tuple[str, ...] = ()
+    day: date | None = None
+    # An exchange's export holds everyone's orders, with no portfolios.
+    anonymous: bool = False
+    envelope: Envelope | None = None
 
     def column(self, key: str | int) -> str:
         usual = str(key + 1) if isinstance(key, int) else HEADERS[key]

@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from pydantic import Field
 
+from advisor.model.envelope import Envelope
 from advisor.model.errors import InputError, Problem
 from advisor.model.grid import Grid
-from advisor.model.schema import Amounts, Document, Figures, at, each_period
+from advisor.model.schema import Amounts, Document, Figures, Number, at, each_period
 from advisor.model.venue import Venue
 from advisor.model.words import plain
 
@@ -20,12 +21,38 @@ class Unit(Document):
     venue: str | None = None
     product: str | None = None
     capacity_mw: Amounts
-    price: Figures
+    price: Figures | None = None
     min_mw: Amounts = Decimal(0)
     min_run_periods: int = Field(1, ge=1)
     date: datetime.date | None = Field(
         None, ge=datetime.date(1990, 1, 1), le=datetime.date(2200, 1, 1)
     )
+    period_minutes: int | None = None
+    start_cost: Number = Field(Decimal(0), ge=0)
+    energy_mwh: Number | None = Field(None, gt=0)
+    efficiency: Number | None = Field(None, gt=0, le=1)
+    cycle_cost: Amounts | None = None
+    nord_pool: Envelope | None = None
+
+    def grid(self, venue: Venue) -> Grid:
+        """The unit's day. Where it gives no period length, its lists tell."""
+        lengths = [
+            len(f)
+            for f in (self.capacity_mw, self.price, self.cycle_cost, self.min_mw)
+            if isinstance(f, tuple)
+        ]
+        minutes = self.period_minutes or (
+            venue.calendar.resolution(max(lengths)) if lengths else None
+        )
+        return venue.grid(self.date, minutes=minutes)
+
+
+@dataclass(frozen=True)
+class Storage:
+    """Holds up to `energy_mwh`, and keeps `efficiency` of what it buys."""
+
+    energy_mwh: Decimal
+    efficiency: Decimal
 
 
 @dataclass(frozen=True)
@@ -38,18 +65,22 @@ class Asset:
     price: tuple[Decimal, ...]
     min_mw: tuple[Decimal, ...]
     min_run: int = 1
+    start_cost: Decimal = Decimal(0)
+    storage: Storage | None = None
 
     @property
     def offered_mwh(self) -> float:
         lengths = self.grid.minutes * len(self.grid.products)
-        return float(sum(mw * n for mw, n in zip(self.capacity, lengths, strict=True))) / 60
+        flat_out = sum(mw * n for mw, n in zip(self.capacity, lengths, strict=True)) / Decimal(60)
+        return float(min(flat_out, self.storage.energy_mwh) if self.storage else flat_out)
 
 
 def lay_out(unit: Unit, venue: Venue, grid: Grid) -> Asset:
     """Check a unit against a venue's day. On a grid of several days, one day's figures repeat."""
-    problems: list[Problem] = []
-    figures = {}
-    for key in ("capacity_mw", "price", "min_mw"):
+    if problems := _misplaced_keys(unit, venue):
+        raise InputError(*problems)
+    figures, price = {}, "cycle_cost" if unit.price is None else "price"
+    for key in ("capacity_mw", price, "min_mw"):
         figure = getattr(unit, key)
         whole = isinstance(figure, tuple) and len(figure) == grid.periods
         try:
@@ -65,14 +96,39 @@ def lay_out(unit: Unit, venue: Venue, grid: Grid) -> Asset:
             unit.name,
             grid,
             figures["capacity_mw"],
-            figures["price"],
+            figures[price],
             figures["min_mw"],
             unit.min_run_periods,
+            unit.start_cost,
+            Storage(unit.energy_mwh, unit.efficiency)
+            if unit.energy_mwh and unit.efficiency
+            else None,
         )
         problems = _contradictions(asset, venue)
     if problems:
         raise InputError(*problems)
     return asset
+
+
+def _misplaced_keys(unit: Unit, venue: Venue) -> list[Problem]:
+    stores = unit.energy_mwh is not None
+    elsewhere = f"{venue.name} has no use for it; it is for day-ahead venues"
+    checks = {
+        "price": (unit.price is None and unit.cycle_cost is None, "this key is required"),
+        "cycle_cost": (
+            unit.cycle_cost is not None and (unit.price is not None or not stores),
+            "is for a unit with energy_mwh, in place of price",
+        ),
+        "efficiency": (stores == (unit.efficiency is None), "goes together with energy_mwh"),
+        "energy_mwh": (stores and not venue.buy_blocks, f"{elsewhere}; reflect it in capacity_mw"),
+        "start_cost": (
+            bool(unit.start_cost) and (stores or venue.structures != "day-ahead"),
+            "is not supported for storage" if stores else elsewhere,
+        ),
+        "min_mw": (stores and unit.min_mw != 0, "is not supported for storage"),
+        "min_run_periods": (stores and unit.min_run_periods > 1, "is not supported for storage"),
+    }
+    return [at((key,), message) for key, (wrong, message) in checks.items() if wrong]
 
 
 def _contradictions(asset: Asset, venue: Venue) -> list[Problem]:

@@ -1,5 +1,6 @@
 """A venue is data: its ticks, calendar, limits, order rules and way of clearing."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Literal, Self
@@ -9,21 +10,32 @@ from pydantic import Field, model_validator
 from advisor.model.calendar import Calendar
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
-from advisor.model.schema import Document, Number, Strict
+from advisor.model.schema import Document, Number, Strict, at
 from advisor.model.words import listed
 
 Rule = Literal["merit", "welfare"]
 Engine = Literal["auto", "milp"]
 
 
+ONE_ZONE = "One zone is cleared alone, which does not reproduce a coupled auction."
+
+
 class Limits(Strict):
-    unit_mw: Number | None = None
+    unit_mw: Number | None = Field(None, gt=0)
+    block_mw: Number | None = Field(None, gt=0)
+    family_size: int | None = Field(None, ge=1)
+    generations: int | None = Field(None, ge=1)
+    children: int | None = Field(None, ge=1)
+    group_size: int | None = Field(None, ge=1)
+    loops: int | None = Field(None, ge=0)
 
 
 class Clearing(Strict):
     rules: tuple[Rule, ...] = Field(min_length=1)
     # least-cost: one buyer, whose unfilled demand sets no price. mid-range: curves on both sides.
     pricing: Literal["least-cost", "mid-range"]
+    # Where clearing prices are finer than the orders' own.
+    price_tick: Number | None = Field(None, gt=0)
     children_curtailable: bool = False
     children_carry_parent: bool = True
     child_needs_full_parent: bool = False
@@ -41,12 +53,15 @@ class Venue(Document):
     min_price: Number
     max_price: Number
     block_codes: tuple[Literal["C01", "C02", "C04", "C88"], ...]
+    buy_blocks: bool = False
     rules: tuple[str, ...]
     assumed: tuple[str, ...] = ()
     limits: Limits = Field(default_factory=Limits)
     clearing: Clearing
     overholding_mw: Number = Field(Decimal(0), ge=0)
     opened: date | None = None
+    structures: Literal["efa-blocks", "day-ahead"] = "efa-blocks"
+    scenarios: int = Field(1_000, ge=2, le=1_000_000)
     market: str
     product_markets: dict[str, str] = Field(default_factory=dict)
 
@@ -56,19 +71,33 @@ class Venue(Document):
             raise ValueError(f"min_price {self.min_price} is not below max_price {self.max_price}")
         return self
 
-    def grid(self, day: date | None = None, days: int = 1) -> Grid:
-        lengths = self.calendar.lengths(day, self.calendar.period_minutes[0], days)
+    def grid(self, day: date | None = None, days: int = 1, minutes: int | None = None) -> Grid:
+        offered = self.calendar.period_minutes
+        if minutes is not None and minutes not in offered:
+            lengths = listed([str(length) for length in offered], "or")
+            raise InputError(
+                at(("period_minutes",), f"{self.name} has periods of {lengths} minutes")
+            )
         return Grid(
-            minutes=lengths,
-            day_periods=len(lengths) // days,
+            minutes=self.calendar.lengths(day, minutes or offered[0], days),
+            day_periods=len(self.calendar.lengths(day, minutes or offered[0])),
             price_tick=self.price_tick,
             volume_tick=self.volume_tick,
             period_name=self.calendar.period_name,
-        )
+        ).refined([self.clearing.price_tick or self.price_tick], ())
 
-    def grid_for(self, periods: int, day: date | None = None) -> Grid:
-        """The whole days that hold this many periods."""
-        return self.grid(day, days=max(1, -(-periods // self.grid(day).periods)))
+    def grid_for(self, periods: int, day: date | None = None, minutes: int | None = None) -> Grid:
+        """The whole days that hold this many periods, which also tell how long a period is."""
+        calendar = self.calendar
+        minutes = minutes or calendar.resolution(periods)
+        grid = self.grid(day, minutes=minutes)
+        if day is None and periods in calendar.day_lengths(minutes):
+            return replace(grid, minutes=(minutes,) * periods, day_periods=periods)
+        days = 1
+        while grid.periods < periods:
+            days = max(days + 1, periods // grid.day_periods)
+            grid = self.grid(day, days, minutes)
+        return grid
 
     def rule(self, wanted: Rule | None) -> Rule:
         """The allocation rule to use: the one asked for, else the venue's own."""

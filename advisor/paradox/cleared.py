@@ -23,6 +23,15 @@ class ClearedAuction:
         return float(self.auction.welfare(self.outcome.ratios) * self.auction.book.grid.money_unit)
 
     @property
+    def proven(self) -> bool:
+        return not self.outcome.gap
+
+    @property
+    def gap(self) -> float:
+        """The most welfare, in money, that a better allocation could add."""
+        return self.outcome.gap * float(self.auction.book.grid.money_unit)
+
+    @property
     def prices(self) -> tuple[Decimal, ...]:
         return tuple(map(self.auction.book.grid.price, self.outcome.prices))
 

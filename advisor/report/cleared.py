@@ -54,15 +54,21 @@ def show_orders(screen: Screen, orders: Sequence[OrderResult], most: int = MOST_
 
 def outcome_line(cleared: ClearedAuction) -> str:
     venue = cleared.auction.venue
-    return f"{venue.name}, {cleared.rule} rule: welfare {cleared.welfare:,.2f} {venue.currency}"
+    line = f"{venue.name}, {cleared.rule} rule: welfare {cleared.welfare:,.2f} {venue.currency}"
+    return (
+        line
+        if cleared.proven
+        else f"{line}; valid but UNPROVEN, with a gap of up to {cleared.gap:,.2f}"
+    )
 
 
 def price_rows(cleared: ClearedAuction) -> list[list[str]]:
     grid, prices, volumes, rows = cleared.auction.book.grid, cleared.prices, cleared.volumes, []
+    sold = "of blocks, net" if cleared.auction.venue.buy_blocks else "sold"
     for n, product in enumerate(grid.products):
         own = slice(n * grid.periods, (n + 1) * grid.periods)
         rows.append([f"{product} price" if product else "Price", *map(priced, prices[own])])
-        rows.append([f"{product} MW sold".strip(), *map(plain, volumes[own])])
+        rows.append([f"{product} MW {sold}".strip(), *map(plain, volumes[own])])
     return rows
 
 

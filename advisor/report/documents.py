@@ -29,7 +29,8 @@ def _number(value: Decimal | None) -> float | None:
 
 def _sheet_report(report: SheetReport) -> Document:
     findings = [asdict(finding) for finding in report.findings]
-    return {"file": report.file, "valid": report.valid, "findings": findings}
+    families = [asdict(family) for family in report.families]
+    return {"file": report.file, "valid": report.valid, "findings": findings, "families": families}
 
 
 def validation_json(validation: Validation) -> Document:
@@ -58,6 +59,8 @@ def cleared_json(cleared: ClearedAuction) -> Document:
         "rule": cleared.rule,
         "engine": cleared.engine,
         "welfare": cleared.welfare,
+        "proven": cleared.proven,
+        "gap": cleared.gap,
         "prices": [float(price) for price in cleared.prices],
         "orders": [
             order_json(order) | {"accepted_mw": [float(mw) for mw in cleared.accepted_mw(i)]}

@@ -5,6 +5,8 @@ from advisor.report.terminal import Screen
 from advisor.rules.finding import SheetReport
 from advisor.rules.validation import Validation
 
+MOST_FAMILIES = 10
+
 
 def show_validation(screen: Screen, validation: Validation) -> None:
     for report in validation.sheets:
@@ -28,6 +30,12 @@ def show_findings(screen: Screen, report: SheetReport) -> None:
     summary = ", ".join(count(number, noun) for number, noun in tallies if number)
     verdict, colour = ("valid", "green") if report.valid else ("not valid", "red")
     screen.heading(f"{report.file}: {verdict} ({summary})", f"bold {colour}")
+    families = [
+        f"{f.root}: {f.size} blocks in {f.generations} generations" for f in report.families
+    ]
+    if families:
+        more = f"; and {len(families) - MOST_FAMILIES:,} more" * (len(families) > MOST_FAMILIES)
+        screen.line(f"Family of {'; of '.join(families[:MOST_FAMILIES])}{more}.", indent=2)
     for finding in report.findings:
         places = [f"row {finding.row}"] * bool(finding.row) + [f"column {finding.column}"] * bool(
             finding.column

@@ -193,7 +193,7 @@ def market_facts(market: Market | Replayed, currency: str) -> list[str]:
     if isinstance(market, Replayed):
         taken, dates = count(market.removed_orders, "order"), f"{market.start} to {market.end}"
         return [f"Published {market.product} books from {dates}, less {taken} of your own."]
-    rivals = market.rivals
+    rivals, curves = market.rivals, market.curves
     steps = [
         f"{_figures(step.mw)} MW at up to {_figures(step.price)} {currency}"
         for step in market.demand
@@ -203,7 +203,10 @@ def market_facts(market: Market | Replayed, currency: str) -> list[str]:
     return [
         *([market.description] if market.description else []),
         *_provenance(market),
-        f"Demand: {', then '.join(steps)}.",
+        f"Demand: {', then '.join(steps)}."
+        if curves is None
+        else f"Curves: the price moves {plain(curves.step_price)} {currency} for each "
+        f"{plain(curves.step_mw)} MW.",
         f"{count(rivals.count, 'rival')} of {_figures(rivals.sizes_mw)} MW: {listed(mix)}.",
     ]
 

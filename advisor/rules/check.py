@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 
-from advisor.rules import delivery, families, orders
+from advisor.rules import delivery, families, links, orders
 from advisor.rules.finding import Breach, Context, Finding, OrderRule, SheetReport
 
-CATALOGUE = {rule.code: rule for module in (orders, families, delivery) for rule in module.RULES}
+CATALOGUE = {
+    rule.code: rule for module in (orders, families, links, delivery) for rule in module.RULES
+}
 
 
 def check_sheet(context: Context, skip: Collection[str] = ()) -> SheetReport:
@@ -15,7 +17,8 @@ def check_sheet(context: Context, skip: Collection[str] = ()) -> SheetReport:
         rules += delivery.UNIT_RULES
     findings = [_finding(context, rule, breach) for rule in rules for breach in rule.check(context)]
     findings.sort(key=lambda finding: finding.row or 0)
-    return SheetReport(context.sheet.name, len(context.sheet.rows), tuple(findings))
+    sizes = tuple(links.family_sizes(context).values())
+    return SheetReport(context.sheet.name, len(context.sheet.rows), tuple(findings), sizes)
 
 
 def _finding(context: Context, rule: OrderRule, breach: Breach) -> Finding:

@@ -6,6 +6,7 @@ volume never breaks a minimum, so checking those smallest outcomes checks them a
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 from advisor.model.errors import InputError, Problem
 from advisor.model.grid import Exact
@@ -106,5 +107,37 @@ def short_run(context: Context) -> Iterator[Breach]:
                 yield Breach(row, own[0], found, fix)
 
 
+@rule("stored-energy", "Only storage buys, and no outcome overfills it or sells what it lacks.")
+def stored_energy(context: Context) -> Iterator[Breach]:
+    asset, book, members = context.asset, context.book, own_orders(context)
+    if asset is None or not context.venue.buy_blocks:
+        return
+    if asset.storage is None:
+        for row in (context.sheet.rows[i] for i in members):
+            if slots := [slot for slot, mw in row.volumes.items() if mw > 0]:
+                fix = "Sales are negative. For storage, give the unit energy_mwh."
+                yield Breach(row, slots[0], f"Order {row.id} buys, and the unit cannot", fix)
+        return
+    kept, mine = Fraction(asset.storage.efficiency), set(members)
+    charge: dict[int, Exact] = {}
+    for slot in sorted(book.sales):
+        here = {i: mw for i, mw in book.sales[slot].items() if i in mine}
+        for i, mw in here.items():
+            charge[i] = charge.get(i, 0) - mw * book.grid.weights[slot] * (kept if mw < 0 else 1)
+        fullest = book.most(charge) * book.grid.mwh_unit
+        lacking = book.most({i: -energy for i, energy in charge.items()}) * book.grid.mwh_unit
+        where = context.grid.say_slots([slot])
+        if lacking > 0:
+            found = f"By the end of {where}, {float(lacking):g} MWh could be sold but not stored"
+            fix = "Put each sale in a loop with an earlier purchase that covers it and its losses."
+        elif fullest > Fraction(asset.storage.energy_mwh):
+            found = f"By the end of {where}, {float(fullest):g} MWh could be stored"
+            fix = f"Keep it within {asset.storage.energy_mwh} MWh: buy less, or sell in between."
+        else:
+            continue
+        yield Breach(context.sheet.rows[max(here)], slot, found, fix)
+        return
+
+
 RULES = (unit_size,)
-UNIT_RULES = (over_capacity, below_min_mw, short_run)
+UNIT_RULES = (over_capacity, below_min_mw, short_run, stored_energy)

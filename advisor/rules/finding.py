@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -28,10 +29,18 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class FamilySize:
+    root: str
+    size: int
+    generations: int
+
+
+@dataclass(frozen=True)
 class SheetReport:
     file: str
     orders: int
     findings: tuple[Finding, ...]
+    families: tuple[FamilySize, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -71,6 +80,7 @@ class Context:
     grid: Grid
     asset: Asset | None = None
     many_units: bool = False
+    day: date | None = None
 
     @cached_property
     def by_id(self) -> dict[str, Row]:
@@ -86,7 +96,12 @@ class Context:
         found: dict[str, list[int]] = {}
         for i in range(len(self.sheet.rows)):
             line = [self.sheet.rows[member] for member in self.book.needs(i)]
-            unnamed = f"order {line[-1].id}" if self.many_units else ""
+            root = line[-1]
+            unnamed = (
+                f"order {root.link if root.code in ('C04', 'C88') else root.id}"
+                if self.many_units or self.sheet.anonymous
+                else ""
+            )
             name = next((row.portfolio for row in line if row.portfolio), unnamed)
             found.setdefault(name, []).append(i)
         return found

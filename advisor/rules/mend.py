@@ -22,7 +22,7 @@ class Change:
 
 def mend(sheet: Sheet, venue: Venue, grid: Grid) -> tuple[Sheet, list[Change]]:
     mender = _Mender(sheet.rows, grid)
-    if "volume-sign" in venue.rules:
+    if not venue.buy_blocks:
         mender.sign()
     if "child-multi-period" in venue.rules:
         mender.split_children()

@@ -57,13 +57,59 @@ def empty_order(context: Context) -> Iterator[Breach]:
             yield Breach(row, None, f"Order {row.id} has no volume", "Add one, or delete the row.")
 
 
-@rule("volume-sign", "Suppliers sell, and a sell volume is negative.")
+@rule("volume-sign", "A sale is negative. Where blocks may buy, one block does not do both.")
 def volume_sign(context: Context) -> Iterator[Breach]:
     for row in context.sheet.rows:
-        if slots := sorted(slot for slot, mw in row.volumes.items() if mw > 0):
-            mw = plain(row.volumes[slots[0]])
-            found = f"The volume is positive ({mw}) in {context.grid.say_slots(slots)}"
+        if not (slots := sorted(slot for slot, mw in row.volumes.items() if mw > 0)):
+            continue
+        mw = plain(row.volumes[slots[0]])
+        found = f"The volume is positive ({mw}) in {context.grid.say_slots(slots)}"
+        if not context.venue.buy_blocks:
             yield Breach(row, slots[0], found, f"Write -{mw} to sell {mw} MW.")
+        elif len(slots) < len(row.volumes):
+            fix = "Check the signs, or make it a buy block and a sell block."
+            yield Breach(row, slots[0], f"{found}, and negative elsewhere", fix)
+
+
+@rule("block-size", "A block has no more MW in any period than the venue's limit.")
+def block_size(context: Context) -> Iterator[Breach]:
+    limit = context.venue.limits.block_mw
+    for row in context.sheet.rows:
+        if over := sorted(t for t, mw in row.volumes.items() if limit and abs(mw) > limit):
+            mw = plain(abs(row.volumes[over[0]]))
+            found = (
+                f"Order {row.id} has {mw} MW in {context.grid.say_slots(over[:1])}, over {limit} MW"
+            )
+            yield Breach(row, over[0], found, "Split it into a parent and a child.")
+
+
+@rule("mar-range", "A minimum acceptance ratio is from 0 to 1.")
+def mar_range(context: Context) -> Iterator[Breach]:
+    for row in context.sheet.rows:
+        if row.mar is not None and not 0 <= row.mar <= 1:
+            fix = "Use a share such as 0.5, or leave it empty for fill-or-kill."
+            yield Breach(row, "mar", f"The MAR is {plain(row.mar)}", fix)
+
+
+@rule("day-length", "A sheet has a column for each period of its day, clock changes included.")
+def day_length(context: Context) -> Iterator[Breach]:
+    sheet, minutes = context.sheet, context.grid.minutes[0]
+    usual, *changed = context.venue.calendar.day_lengths(minutes)
+    wanted = context.grid.day_periods if context.day else usual
+    # JSON lists only the periods that have volume.
+    if sheet.periods == wanted or (sheet.envelope and sheet.periods < wanted):
+        return
+    day = context.day or "an ordinary day"
+    found = f"The sheet has {sheet.periods} periods, and {day} has {wanted} of {minutes} minutes"
+    if context.day is None and sheet.periods in changed:
+        yield Breach(None, None, found, "If the clocks change that day, give --date.", warning=True)
+    else:
+        short = (
+            context.day is None
+            and sheet.periods < wanted
+            and minutes == max(context.venue.calendar.period_minutes)
+        )
+        yield Breach(None, None, found, f"Give {wanted} period columns, numbered from 1.", short)
 
 
 @rule("volume-tick", "Volumes are multiples of the venue's volume tick.")
@@ -139,16 +185,19 @@ def crosses_day(context: Context) -> Iterator[Breach]:
 
 RULES = (
     period_count,
+    day_length,
     missing_id,
     duplicate_id,
     unknown_code,
     empty_order,
     volume_sign,
     volume_tick,
+    block_size,
     missing_price,
     price_tick,
     price_range,
     fixed_ratio,
+    mar_range,
     not_contiguous,
     crosses_day,
 )

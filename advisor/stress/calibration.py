@@ -94,8 +94,7 @@ def fit(
     keys: dict[str, Any],
     prices: Floats,
     floor: float,
-    simulate: Callable[[Market], Floats],
-    rounds: int = MOST_ROUNDS,
+    simulate: Callable[[Market], Floats] | None,
 ) -> Market:
     """Complete a market's `keys` with the level and the spread that fit `prices` best."""
     target, shared = np.nanpercentile(prices, [10, 50, 90], axis=0), together(prices)
@@ -103,7 +102,7 @@ def fit(
     spread, width = PRICE_SPREAD, float(np.mean(target[2] - target[0]))
     tolerance = _tolerance(target) * [[2], [1], [2]]
     best: tuple[float, Market] | None = None
-    for _ in range(rounds):
+    for _ in range(MOST_ROUNDS):
         rivals = {"price_spread": round(spread, 3), "min_spread": round(spread * width / 4, 2)}
         percentiles = dict(zip(("p10", "median", "p90"), level.round(2).tolist(), strict=True))
         market = Market.model_validate(
@@ -113,6 +112,8 @@ def fit(
                 "level": percentiles | {"shared": round(share, 2)},
             }
         )
+        if simulate is None:
+            return market
         cleared = simulate(market)
         error = np.percentile(cleared, [10, 50, 90], axis=0) - target
         off = np.abs(error) / tolerance

@@ -25,10 +25,14 @@ class Goal:
 
 
 def leaders(tally: Tally, among: Sequence[int], metric: str) -> list[int]:
-    """The best on a metric, then those that cannot be told apart from it."""
+    """Those that no other clearly beats on a metric, the best first."""
     means, sign = tally.means(metric), -1 if metric == "profit" else 1
     ranked = sorted(among, key=lambda candidate: round(sign * means[candidate], 8))
-    return [c for c in ranked if tally.difference(c, ranked[0], metric).could_be_zero]
+    return [
+        c
+        for place, c in enumerate(ranked)
+        if all(tally.difference(c, better, metric).could_be_zero for better in ranked[:place])
+    ]
 
 
 def eligible(tally: Tally, goal: Goal, cautious: bool = False) -> list[int]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from advisor.model.packed import UNIT_PRB_ENERGY, UNIT_PRBS, Floats
 from advisor.model.unit import Asset
+from advisor.stress.foresight import best_cycling
 
 METRICS = ("prb_probability", "prb_mwh", "missed_mwh", "missed_value", "accepted_mwh", "profit")
 Z95 = 1.959964
@@ -32,19 +33,40 @@ def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
     asked = np.array([float(price / grid.price_tick) for price in asset.price])
     # Subtracting in ticks keeps a price that equals the unit's from counting as above it.
     margin = (results[..., : grid.slots] - asked) * float(grid.price_tick)
+    prices = results[..., : grid.slots] * float(grid.price_tick)
     sold = results[..., grid.slots : 2 * grid.slots]
     capacity = np.array([float(mw / grid.volume_tick) for mw in asset.capacity])
     to_mwh = hours * float(grid.volume_tick)
     missed = (capacity - sold).clip(0) * (margin > 0) * to_mwh
+    discharged = sold.clip(0) * to_mwh
+    # The unit's price applies to what it sells; what it buys costs the market's.
+    profit = (discharged * margin + sold.clip(max=0) * to_mwh * prices).sum(axis=-1)
+    starts = (np.diff(sold > 0, axis=-1, prepend=False) & (sold > 0)).sum(axis=-1)
+    profit -= starts * float(asset.start_cost)
+    missed_value = (missed * margin).sum(axis=-1)
+    if asset.storage is not None:
+        best, planned = _foresight(asset, prices, capacity * to_mwh)
+        missed, missed_value = (planned - discharged).clip(0), (best - profit).clip(0)
     metrics = (
         results[..., UNIT_PRBS] > 0,
         results[..., UNIT_PRB_ENERGY] * float(grid.mwh_unit),
         missed.sum(axis=-1),
-        (missed * margin).sum(axis=-1),
-        (sold * to_mwh).sum(axis=-1),
-        (sold * to_mwh * margin).sum(axis=-1),
+        missed_value,
+        discharged.sum(axis=-1),
+        profit,
     )
     return np.stack(metrics, axis=-1), missed
+
+
+def _foresight(asset: Asset, prices: Floats, most_mwh: Floats) -> tuple[Floats, Floats]:
+    assert asset.storage is not None
+    costs = [float(cost) for cost in asset.price]
+    limits = most_mwh.tolist(), float(asset.storage.energy_mwh), float(asset.storage.efficiency)
+    margins, plans = zip(
+        *(best_cycling(day, costs, *limits) for day in prices.reshape(-1, len(costs)).tolist()),
+        strict=True,
+    )
+    return np.reshape(margins, prices.shape[:-1]), np.reshape(plans, prices.shape)
 
 
 class Tally:

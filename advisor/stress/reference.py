@@ -34,6 +34,6 @@ def _result(day: Day, orders: tuple[Order, ...], rule: Rule) -> list[float]:
         sum(book.energy(member) for i in mine for member in judge.at_stake(i)),
         sum(i not in own for i in rejected),
         len(prbs) - len(mine),
-        0,
+        -bool(outcome.gap),
     ]
     return [float(value) for value in (*outcome.prices, *sold, *tallies)]

@@ -42,7 +42,7 @@ class Runner:
 
     def __init__(self, engine: Engine, jobs: int, progress: Progress) -> None:
         self.engine, self.jobs, self.progress = engine, jobs, progress
-        self.cleared = {"compiled": 0, "reference": 0}
+        self.unproven = 0
         self._threads = ThreadPoolExecutor(jobs)
         self.workers = Workers(jobs)
 
@@ -84,10 +84,10 @@ class Runner:
 
     def unsolved_share(self, trial: Trial, candidates: Sequence[Orders]) -> float:
         """The share of the first days' clearings that the compiled engine leaves to the MILP."""
-        if self.engine == "milp":
+        if self.engine == "milp" or not self._packed(trial.scenarios, candidates):
             return 1.0
         rough = Trial(trial.label, trial.scenarios, trial.rule, min(CHUNK, trial.days), rough=True)
-        return float(next(self.results(rough, candidates))[..., UNSOLVED].mean())
+        return float((next(self.results(rough, candidates))[..., UNSOLVED] > 0).mean())
 
     @staticmethod
     def _packed(scenarios: Scenarios, candidates: Sequence[Orders]) -> dict[int, np.ndarray]:
@@ -98,12 +98,11 @@ class Runner:
         self, trial: Trial, chunk: Chunk, results: Floats, candidates: Sequence[Orders], start: int
     ) -> None:
         unsolved = results[..., UNSOLVED] > 0
-        self.cleared["reference"] += int(unsolved.sum())
-        self.cleared["compiled"] += int((~unsolved).sum())
         left = {n: np.flatnonzero(row).tolist() for n, row in enumerate(unsolved) if row.any()}
         tasks = [Task(chunk.day(n), [candidates[c] for c in left[n]], trial.rule) for n in left]
         for n, rows in zip(left, self.workers.map(clear_task, tasks), strict=True):
             results[n, left[n]] = rows
+            self.unproven += sum(row[UNSOLVED] < 0 for row in rows)
             self.progress(trial.label, start + n, trial.days)
 
 

@@ -1,6 +1,6 @@
 """Narrow hundreds of shapes to a winner, on days that the report never uses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -31,12 +31,17 @@ def search(
     shapes: Sequence[Candidate],
     asset: Asset,
     goal: Goal,
+    lawful: Callable[[Candidate], bool],
 ) -> Searched:
     pool = [*standard, *shapes]
     days = min(SCREEN_DAYS, trial.days)
     screen = replace(trial, label="Screening shapes", days=days, stream=SCREEN_STREAM, rough=True)
     screened = runner.tally(screen, [c.orders for c in pool], asset, paired=False)
-    short = [pool[n] for n in sorted({*range(len(standard)), *_promising(screened, goal)})]
+    short = [
+        pool[n]
+        for n in sorted({*range(len(standard)), *_promising(screened, goal)})
+        if lawful(pool[n])
+    ]
     select = replace(trial, label="Choosing", stream=SELECT_STREAM, rough=True)
     tally = runner.tally(select, [c.orders for c in short], asset)
     # Among so many, some shape always ties by luck; it has to be better to replace a standard one.

@@ -75,7 +75,7 @@ class Study:
                 for c in leaders(tally, allowed, metric)
                 if c != pick and tally.difference(c, pick, metric).could_be_zero
             ),
-            beaten_by=None if pick in best else names[best[0]],
+            beaten_by=None if pick in best else names[self._rival(tally, pick, best)],
             priced_out=self._priced_out(tally),
             structures=tuple(
                 Structure(
@@ -112,6 +112,16 @@ class Study:
         """Whether these days bear the search out. In a tie, a standard structure wins."""
         tied = chosen in finalists(tally, self.goal, eligible(tally, self.goal))
         return tied and self.entrants[chosen].searched <= self.entrants[pick].searched
+
+    def _rival(self, tally: Tally, pick: int, best: list[int]) -> int:
+        """Of the finalists, one that is clearly ahead of the pick."""
+        ahead = (
+            c
+            for m in self.goal.metrics
+            for c in best
+            if not tally.difference(c, pick, m).could_be_zero
+        )
+        return next(ahead, best[0])
 
     def _priced_out(self, tally: Tally) -> bool:
         """No structure is in the money, or any that sells only takes up leftovers for nothing."""

@@ -21,6 +21,9 @@ FEWEST_TASKS = 16
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A worker starts no process. This only keeps Pyomo's locks from being reported as leaked.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
 
     def leave_with_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -10,6 +10,7 @@ from advisor.model.grid import Grid
 from advisor.model.order import Order
 from advisor.model.schema import at
 from advisor.model.unit import Asset
+from advisor.model.venue import Venue
 from advisor.model.words import count, plain, runs
 
 
@@ -37,6 +38,12 @@ class Offer:
     price: tuple[Fraction, ...]
     min_run: int
     notes: tuple[str, ...]
+    # The venue's price tick, in the grid's; and a start, in its units of money.
+    tick: int = 1
+    start_cost: Fraction = Fraction(0)
+
+    def rounded(self, price: Fraction) -> int:
+        return ceil(price / self.tick) * self.tick
 
     @property
     def stretches(self) -> list[range]:
@@ -50,7 +57,7 @@ class Offer:
         )
 
 
-def offer_of(asset: Asset) -> Offer:
+def offer_of(asset: Asset, venue: Venue) -> Offer:
     """Put a unit on the venue's ticks, and say what that leaves unoffered."""
     grid, notes = asset.grid, []
     capacity = [grid.volume_ticks(mw) for mw in asset.capacity]
@@ -73,9 +80,19 @@ def offer_of(asset: Asset) -> Offer:
     if not any(capacity):
         raise InputError(at(("capacity_mw",), f"nothing can be offered. {' '.join(notes)}"))
     prices = tuple(Fraction(price) / Fraction(grid.price_tick) for price in asset.price)
-    if between := [t for t, price in enumerate(prices) if capacity[t] and price % 1]:
+    steps = int(venue.price_tick / grid.price_tick)
+    if between := [t for t, price in enumerate(prices) if capacity[t] and price % steps]:
         notes.append(f"The price in {grid.say_slots(between)} is rounded up to the tick.")
-    return Offer(grid, tuple(capacity), tuple(least), prices, asset.min_run, tuple(notes))
+    return Offer(
+        grid,
+        tuple(capacity),
+        tuple(least),
+        prices,
+        asset.min_run,
+        tuple(notes),
+        steps,
+        Fraction(asset.start_cost) / grid.money_unit,
+    )
 
 
 @dataclass(frozen=True)
@@ -92,10 +109,16 @@ def numbered(offer: Offer, families: Sequence[Family]) -> tuple[Order, ...]:
     orders = []
     for number, family in enumerate(families, 1):
         volumes = tuple((slot, -mw) for slot, mw in sorted(family.block.items()))
-        orders.append(Order(str(number), ceil(offer.mean_price(family.block)), volumes))
+        orders.append(Order(str(number), offer.rounded(offer.mean_price(family.block)), volumes))
         children = sorted((slot, mw) for slot, mw in family.children.items() if mw)
         orders += (
-            Order(str(number * base + n), ceil(offer.price[slot]), ((slot, -mw),), 0, str(number))
+            Order(
+                str(number * base + n),
+                offer.rounded(offer.price[slot]),
+                ((slot, -mw),),
+                0,
+                str(number),
+            )
             for n, (slot, mw) in enumerate(children)
         )
     return tuple(orders)

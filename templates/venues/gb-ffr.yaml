@@ -40,6 +40,7 @@ rules:
 assumed: [unit-size, child-other-portfolio]   # not published, so only warnings
 limits:
   unit_mw: 20
+  generations: 2
 clearing:
   rules: [merit, welfare]   # the first is the default
   pricing: least-cost

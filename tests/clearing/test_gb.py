@@ -138,9 +138,12 @@ def test_a_failed_solve_is_an_error_and_never_a_rejection(monkeypatch):
 def test_highs_knows_every_option():
     from highspy import Highs, HighsStatus
 
-    from advisor.clearing.solver import OPTIONS
+    from advisor.clearing.solver import OPTIONS, SEARCHES
 
-    assert {Highs().setOptionValue(*option) for option in OPTIONS.items()} == {HighsStatus.kOk}
+    assert {
+        Highs().setOptionValue(*option)
+        for option in (OPTIONS | dict.fromkeys(SEARCHES, False)).items()
+    } == {HighsStatus.kOk}
 
 
 def test_a_block_that_passes_the_demand_at_its_price_is_told_so(write):

@@ -74,7 +74,7 @@ def test_books_beyond_the_engine_are_declined():
 def test_whole_runs_agree_between_engines(rule):
     """Prices, sales and tags too. Under welfare an optimum may tie, which is rare here."""
     market = SimulatedMarket(GivenMarket.of("dlh").market, GB, GB.grid(), seed=5)
-    candidates = [c.orders for c in standard_structures(offer_of(asset(capacity_mw=16)))]
+    candidates = [c.orders for c in standard_structures(offer_of(asset(capacity_mw=16), GB))]
     results = []
     for engine in ("auto", "milp"):
         with Runner(engine, 1, silent) as runner:

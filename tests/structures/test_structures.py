@@ -16,7 +16,7 @@ from tests.helpers import GB, asset
 
 
 def build(**keys):
-    kept, left_out = distinct(standard_structures(offer_of(asset(**keys))))
+    kept, left_out = distinct(standard_structures(offer_of(asset(**keys), GB)))
     return {c.name: c.orders for c in kept}, {item.name: item.reason for item in left_out}
 
 
@@ -74,7 +74,7 @@ def test_minimums_shape_the_structures():
 
 
 def test_what_cannot_be_offered_is_named():
-    offer = offer_of(asset(capacity_mw=[6.5, 6, 0, 6, 0, 0], min_run_periods=2, price=2.505))
+    offer = offer_of(asset(capacity_mw=[6.5, 6, 0, 6, 0, 0], min_run_periods=2, price=2.505), GB)
     assert offer.capacity == (6, 6, 0, 0, 0, 0)
     assert [note.split(" is ")[0].split(":")[0] for note in offer.notes] == [
         "Capacity in EFA 1",
@@ -82,7 +82,7 @@ def test_what_cannot_be_offered_is_named():
         "The price in EFA 1 and 2",
     ]
     with pytest.raises(InputError, match="nothing can be offered"):
-        offer_of(asset(capacity_mw=0.5))
+        offer_of(asset(capacity_mw=0.5), GB)
 
 
 @pytest.mark.parametrize(("shortest", "ways"), [(1, 32), (2, 5), (3, 2), (4, 1)])
@@ -110,7 +110,7 @@ def test_generated_sheets_are_valid_deliverable_and_hold_nothing_back(seed):
     unit = asset(
         capacity_mw=capacity, min_mw=least, min_run_periods=run, price=[p / 100 for p in prices]
     )
-    offer = offer_of(unit)
+    offer = offer_of(unit, GB)
     usable = [
         mw * (len(g) >= run) for g in (list(g) for _, g in groupby(capacity, bool)) for mw in g
     ]

@@ -1,0 +1,103 @@
+"""EPEX's block-bids export: semicolons, with its header inside a comment."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from advisor.files.cells import CellError
+from advisor.files.dates import moment
+from advisor.files.layout import Layout
+from advisor.files.sheet_table import table_row
+from advisor.files.table import Table
+from advisor.files.text import refuse
+from advisor.model.calendar import Calendar
+from advisor.model.sheet import HEADERS, Row, Sheet
+
+EPEX = Layout(
+    "an EPEX block-bids export",
+    {
+        "kind": ("Data type",),
+        "id": ("BlockID",),
+        "code": ("Block Type",),
+        "link": ("BlockCodePRM",),
+        "executed": ("Execution",),
+        "price": ("Limit Price",),
+        "mar": ("MAR",),
+        "aar": ("AAR",),
+    },
+    required=("kind", "id", "code", "price"),
+    warn_of_near_misses=False,
+)
+
+_VOLUME = re.compile(r"volume\s*h(\d\d?)([ab]?)(?:\s*q([1-4]))?", re.IGNORECASE)
+_EXECUTED = {"Y": Decimal(1), "N": Decimal(0)}
+_CENTRAL_EUROPE = Calendar(timezone="Europe/Paris", period_minutes=(60,))
+
+
+def epex_sheet(table: Table) -> Sheet:
+    found = {
+        n: match for n, header in enumerate(table.headers) if (match := _VOLUME.fullmatch(header))
+    }
+    if not found:
+        raise refuse("the export has no columns such as 'Volume H01'", table.file, table.line)
+    columns = sorted(
+        found, key=lambda n: (int(found[n][1]), found[n][2].upper(), found[n][3] or "")
+    )
+    table.add_columns(dict(enumerate(columns)))
+    day, rows = next(filter(None, (_day(table, cells) for cells in table.above)), None), []
+    for cells in table.every_row():
+        kind = table.text(cells, "kind").upper()
+        day = _day(table, cells) or day
+        if kind == "BB":
+            rows.append(_row(table, cells, len(columns)))
+        elif kind not in ("", "ST", "AL") and not kind.startswith("#"):
+            table.problem(f"'{kind[:20]}' is not BB, ST or AL", "kind")
+    table.raise_problems()
+    if not rows:
+        raise refuse("the export has no block rows (BB)", table.file)
+    third = {
+        half: [
+            k
+            for k, n in enumerate(columns)
+            if (int(found[n][1]), found[n][2].upper() or "A") == (3, half)
+        ]
+        for half in "AB"
+    }
+    repeated = any(k in row.volumes for row in rows for k in third["B"])
+    hours = len(_CENTRAL_EUROPE.lengths(day, 60)) if day else 24 + repeated
+    absent = [*third["B"] * (hours < 25), *third["A"] * (hours < 24)]
+    for row in rows:
+        for k in row.volumes.keys() & absent:
+            cause = (
+                f"{day} has {hours} hours, so column '{table.headers[columns[k]]}' must be empty"
+            )
+            raise refuse(cause, table.file, row.line)
+    period = {k: t for t, k in enumerate(k for k in range(len(columns)) if k not in absent)}
+    headers = {key: table.headers[n] for key, n in table.columns.items() if key in HEADERS}
+    return Sheet(
+        table.file,
+        len(period),
+        tuple(
+            replace(row, volumes={period[k]: mw for k, mw in row.volumes.items()}) for row in rows
+        ),
+        headers | {t: table.headers[columns[k]] for k, t in period.items()},
+        day=day,
+        anonymous=True,
+    )
+
+
+def _day(table: Table, cells: list[str]) -> date | None:
+    if not cells or cells[0].strip().upper() != "ST":
+        return None
+    try:
+        found = moment(cells[1] if len(cells) > 1 else "")
+    except CellError as error:
+        raise refuse(f"the ST row's delivery day: {error}", table.file) from None
+    return found and found.date()
+
+
+def _row(table: Table, cells: list[str], periods: int) -> Row:
+    row = table_row(table, cells, range(periods))
+    executed = _EXECUTED.get(table.text(cells, "executed").upper()[:1])
+    return replace(row, aar=executed) if row.aar is None else row

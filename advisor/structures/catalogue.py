@@ -1,0 +1,43 @@
+"""Which structures a venue has."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from advisor.model.unit import Asset
+from advisor.model.venue import Venue
+from advisor.structures.candidate import Candidate, LeftOut, offer_of
+from advisor.structures.day_ahead import thermal_structures
+from advisor.structures.shapes import searched_structures
+from advisor.structures.standard import standard_structures
+from advisor.structures.storage import storage_structures
+
+
+class Built(NamedTuple):
+    """`shapes` are for the search, and are built only if it asks."""
+
+    standard: list[Candidate | LeftOut]
+    shapes: Iterable[Candidate]
+    notes: Sequence[str]
+
+
+def _efa_blocks(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
+    offer = offer_of(asset, venue)
+    return Built(standard_structures(offer), searched_structures(offer), offer.notes)
+
+
+def _day_ahead(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
+    offer = offer_of(asset, venue)
+    if asset.storage is None:
+        return Built(thermal_structures(offer, venue, outlook), (), offer.notes)
+    empty = "The store is taken to start the day empty. Missed value is against perfect foresight."
+    return Built(
+        storage_structures(offer, asset.storage, venue, outlook), (), [*offer.notes, empty]
+    )
+
+
+_BUILDERS = {"efa-blocks": _efa_blocks, "day-ahead": _day_ahead}
+
+
+def structures_for(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
+    """`outlook` is the market's usual price in each slot."""
+    return _BUILDERS[venue.structures](asset, venue, outlook)
