@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import advisor
 
-SUITES = ("engine", "suggest", "explain", "calibrate", "day_ahead")
+SUITES = ("engine", "suggest", "explain", "calibrate", "day_ahead", "eac")
 
 
 def main() -> int:

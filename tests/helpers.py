@@ -11,8 +11,9 @@ from typer.testing import CliRunner
 from advisor.cli.app import app
 from advisor.files.library import load_venue
 from advisor.model.auction import Auction, Step
+from advisor.model.lay_out import lay_out
 from advisor.model.order import Book, Order
-from advisor.model.unit import Unit, lay_out
+from advisor.model.unit import Unit
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"

@@ -14,6 +14,7 @@ from advisor.api.simulation import default_scenarios, runner_for
 from advisor.files.atomic import protect, write_file
 from advisor.files.history import read_history
 from advisor.files.library import DAY_AHEAD_VENUE, Named, built_in, load_venue
+from advisor.files.neso.baskets import BASKETS
 from advisor.files.neso.published import read_published
 from advisor.files.source import Source
 from advisor.files.text import refuse
@@ -157,7 +158,7 @@ def _rivals(
 ) -> tuple[dict[str, Any], list[str]]:
     if orders is None:
         return assumed_rivals(default_market(venue, None)[0].market.rivals, demand), []
-    bids = bids_in(read_published(orders), history.product)
+    bids = bids_in(read_published(orders, BASKETS), history.product)
     days = set(history.days)
     if not bids:
         raise refuse(f"the file has no sell orders for {history.product}", fspath(orders))

@@ -6,27 +6,28 @@ from dataclasses import replace
 from os import fspath
 from pathlib import Path
 
-from advisor.api.inputs import Timing, one_of, paths
+from advisor.api.inputs import Timing, one_of, paths, venue_for
 from advisor.api.reporting import write_report
 from advisor.api.validate import require_valid
-from advisor.clearing.merit import merit_obstacle
 from advisor.clearing.reference import clear_auction, priced_outcome
 from advisor.files.atomic import protect
 from advisor.files.curves import read_curves
-from advisor.files.library import Named, load_venue
+from advisor.files.library import Named
+from advisor.files.neso.buy_orders import read_buy_orders
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
 from advisor.model.auction import Auction, CurveRow, Outcome, to_curves
 from advisor.model.errors import InputError, Problem
 from advisor.model.progress import Progress, silent
-from advisor.model.sheet import to_book
+from advisor.model.sheet import Sheet, to_book
 from advisor.model.venue import ONE_ZONE, Engine, Rule, Venue
 from advisor.model.words import plain
 from advisor.paradox.cleared import ClearedAuction
 from advisor.paradox.reasons import describe_auction
+from advisor.rules.finding import Context
 
 # A book may hold part of a day, and many units whose sizes are their own affair.
-NOT_FOR_BOOKS = ("period-count", "day-length", "unit-size")
+NOT_FOR_BOOKS = ("period-count", "day-length", "unit-size", "basket-count")
 
 
 def clear(
@@ -52,20 +53,17 @@ def clear(
     one_of("engine", engine, Engine)
     inputs = paths(book, curves, venue)
     protect(inputs, Path(report) if report else None)
-    rules = load_venue(venue)
+    sheet = read_sheet(book)
+    rules = venue_for(venue, None, None, [sheet])
     rule = rules.rule(rule)
-    sheet, steps = read_sheet(book), read_curves(curves)
+    context, steps = _with_curves(sheet, curves, rules, Timing(date, period_minutes))
     _check_steps(steps, rules, curves)
-    periods = max(sheet.periods, *(step.period + 1 for step in steps))
-    context = Timing(date, period_minutes).context(sheet, rules, periods=periods)
-    if periods > context.grid.day_periods * rules.calendar.max_days:
-        raise InputError(f"{periods} periods are more than one auction of {rules.name} has")
-    grid = context.grid.first(periods)
-    notes = require_valid([replace(context, grid=grid, many_units=True)], NOT_FOR_BOOKS)
+    grid, notes = context.grid, require_valid([context], NOT_FOR_BOOKS)
     grid = sheet.fitted(grid).refined((s.price for s in steps), (s.volume for s in steps))
     auction = Auction(rules, to_book(sheet, rules, grid), to_curves(steps, grid))
     if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
         notes.append(f"The curves have no step in {grid.say_slots(bare)}.")
+    notes += ["Reserve baskets are left out of the clearing."] * bool(sheet.skipped)
     notes += [ONE_ZONE] * (rules.clearing.pricing == "mid-range")
     outcome, used = _outcome(auction, rule, engine, time_limit, progress or silent)
     orders = tuple(describe_auction(auction, outcome, rule))
@@ -84,18 +82,32 @@ def clear(
     return cleared
 
 
+def _with_curves(
+    sheet: Sheet, curves: Source, venue: Venue, timing: Timing
+) -> tuple[Context, list[CurveRow]]:
+    """The book on the periods that it and the curves cover, and the steps by slot."""
+    context = timing.context(sheet, venue)
+    if sheet.products and sheet.day:
+        steps, periods = read_buy_orders(curves, venue, context.grid, sheet.day), sheet.periods
+    else:
+        steps = read_curves(curves)
+        periods = max(sheet.periods, *(step.period + 1 for step in steps))
+        context = timing.context(sheet, venue, periods=periods)
+    if periods > context.grid.day_periods * venue.calendar.max_days:
+        raise InputError(f"{periods} periods are more than one auction of {venue.name} has")
+    return replace(context, grid=context.grid.first(periods), many_units=True), steps
+
+
 def _outcome(
     auction: Auction, rule: Rule, engine: Engine, time_limit: float | None, progress: Progress
 ) -> tuple[Outcome, str]:
     # One pass in merit is instant in Python, so it is not worth loading the compiled engine.
     if rule == "merit":
         return clear_auction(auction, rule), "reference"
-    if (
-        engine == "auto"
-        and auction.venue.clearing.pricing == "least-cost"
-        and not merit_obstacle(auction.book)
-    ):
-        from advisor.engine.batch import allocate_compiled  # loads Numba
+    from advisor.engine.packing import pack_book  # loads NumPy
+
+    if engine == "auto" and pack_book(auction.book, auction.venue):
+        from advisor.engine.single import allocate_compiled  # loads Numba
 
         ratios = allocate_compiled(auction, rule, lambda text: progress(text, 0, 0))
         if ratios is not None:

@@ -12,9 +12,9 @@ from advisor.api.inputs import Timing
 from advisor.api.simulation import runner_for
 from advisor.api.validate import require_valid, several
 from advisor.files.library import Named
-from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
 from advisor.files.text import refuse
+from advisor.model.baskets import basket_sheet
 from advisor.model.errors import InputError
 from advisor.model.sheet import Sheet, to_book
 from advisor.model.unit import Unit
@@ -41,7 +41,7 @@ def compare(
     sources = several(sheets)
     contest = Contest(unit, sources, options)
     given, venue, notes = contest.unit, contest.venue, contest.notes
-    read = [read_sheet(source, given.unit.nord_pool if given else None) for source in sources]
+    read = _on_one_grid(contest) if venue.sheet == "baskets" else contest.sheets
     timing, periods = Timing(date, period_minutes), max(sheet.periods for sheet in read)
     contexts = [timing.context(sheet, venue, given, periods) for sheet in read]
     grid, asset = contexts[0].grid, contexts[0].asset
@@ -59,7 +59,7 @@ def compare(
     grid = reduce(lambda finer, sheet: sheet.fitted(finer), read, grid)
     books = [to_book(sheet, venue, grid) for sheet in read]
     if asset is None:
-        asset = implied_asset(books)
+        asset = implied_asset(books, venue)
         notes.append(IMPLIED)
     days = [d for d in range(grid.periods // grid.day_periods) if any(day_of(b, d) for b in books)]
     day_grid = grid.first(grid.day_periods)
@@ -86,6 +86,21 @@ def compare(
         ("compare", *sources),
         {"unit": unit, "date": date, "period_minutes": period_minutes},
     )
+
+
+def _on_one_grid(contest: Contest) -> list[Sheet]:
+    """Basket sheets with the same products in the same places."""
+    sheets, products = [], contest.products()
+    for sheet in contest.sheets:
+        if sheet.skipped or (sheet.products and sheet.periods > contest.venue.grid().periods):
+            raise refuse("compare takes one day of response baskets, and no reserve", sheet.name)
+        legs = [leg for row in sheet.rows for leg in row.legs]
+        sheets.append(
+            replace(basket_sheet(sheet.name, legs, contest.venue, products), headers=sheet.headers)
+            if legs
+            else sheet
+        )
+    return sheets
 
 
 def _names(sheets: Sequence[Sheet]) -> list[str]:

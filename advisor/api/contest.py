@@ -20,16 +20,19 @@ from advisor.api.reporting import write_report
 from advisor.api.simulation import simulated_trial
 from advisor.clearing.merit import merit_obstacle
 from advisor.files.atomic import protect
-from advisor.files.library import Named
+from advisor.files.library import Named, locate
+from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
 from advisor.files.text import refuse
+from advisor.markets.products import ProductMarkets
 from advisor.markets.replay import ReplayedMarket
 from advisor.markets.simulated import SimulatedMarket
+from advisor.model.asset import Asset
 from advisor.model.errors import InputError, did_you_mean
 from advisor.model.grid import Grid
-from advisor.model.market import Market
+from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed
-from advisor.model.unit import Asset, Unit
+from advisor.model.unit import Unit
 from advisor.model.venue import ONE_ZONE
 from advisor.model.words import count
 from advisor.stress.advice import Advice
@@ -73,27 +76,58 @@ class Contest:
         market = options.get("market")
         self.unit = GivenUnit.of(unit) if unit else None
         self.market = GivenMarket.of(market) if market else None
-        self.venue = venue_for(options.get("venue"), self.unit, self.market)
+        self.sheets = [
+            read_sheet(sheet, self.unit.unit.nord_pool if self.unit else None) for sheet in sheets
+        ]
+        self.venue = venue_for(options.get("venue"), self.unit, self.market, self.sheets)
         self.product = options.get("product") or (self.unit.unit.product if self.unit else None)
 
-    def simulated(self, grid: Grid) -> tuple[SimulatedMarket, Trial]:
-        market, stand_in = (
-            (self.market, []) if self.market else default_market(self.venue, self.product)
-        )
-        simulated, trial, elsewhere = simulated_trial(market, self.venue, grid, self.options)
-        if not self.options.get("replay"):
-            self.notes += [*stand_in, *elsewhere]
-        return simulated, trial
+    def products(self) -> tuple[str, ...]:
+        """The products that the grid has. Only a basket venue names them."""
+        if not self.venue.products:
+            return ("",)
+        named = list(self.unit.unit.products) if self.unit else []
+        named = named or ([self.product.upper()] if self.product else [])
+        named += [name for sheet in self.sheets for name in sheet.products]
+        usual = (self.market or default_market(self.venue, None)[0]).market.product
+        if not named:
+            self.notes.append(f"The unit names no product, so {usual} is assumed.")
+        return tuple(dict.fromkeys(named or [usual or ""]))
+
+    def simulated(self, grid: Grid) -> tuple[SimulatedMarket | ProductMarkets, Trial]:
+        single = replace(grid, products=grid.products[:1])
+        markets, trials = [], []
+        for product in grid.products:
+            given, stand_in = self._market_for(product or self.product, len(grid.products) > 1)
+            market, trial, elsewhere = simulated_trial(given, self.venue, single, self.options)
+            markets.append(market)
+            trials.append(trial)
+            self.notes += [*stand_in, *elsewhere] * (not self.options.get("replay"))
+        if len(markets) == 1:
+            return markets[0], trials[0]
+        if self.market and self.market.market not in [market.market for market in markets]:
+            raise InputError(
+                f"--market is for {self.market.market.product}, which is not one of the products"
+            )
+        together = ProductMarkets(tuple(markets), self.venue, grid, markets[0].seed)
+        days = self.options.get("scenarios") or max(trials[0].days // 2, 2)
+        return together, replace(trials[0], scenarios=together, days=days)
+
+    def _market_for(self, product: str | None, several: bool) -> tuple[GivenMarket, list[str]]:
+        if self.market and (not several or (self.market.market.product or "").upper() == product):
+            return self.market, []
+        if self.unit and (offer := self.unit.unit.products.get(product or "")) and offer.market:
+            with self.unit.origin.blamed():
+                return GivenMarket.of(locate("market", offer.market, self.unit.origin.folder)), []
+        return default_market(self.venue, product)
 
     def replayed(self, runner: Runner, grid: Grid) -> Trial | None:
         """The published days, if a replay was asked for."""
         blocks, curves = self.options.get("replay"), self.options.get("curves")
         if not (blocks and curves):
             return None
-        if grid.slots != 6 or grid.volume_tick != 1:
-            raise InputError(
-                f"a replay is by EFA for one product, which {self.venue.name} is not here"
-            )
+        if grid.slots != 6 or grid.volume_tick != 1 or self.venue.sheet == "baskets":
+            raise InputError(f"a replay is of NESO's block auctions, not of {self.venue.name}")
         product, days, notes = replay_days(blocks, curves, self.product, self.venue)
         days, portfolio = (
             days[-(self.options.get("scenarios") or 0) :],
@@ -150,7 +184,9 @@ class Contest:
         if not (report := self.options.get("report")):
             return advice
         settled = {"rule": advice.rule, "seed": advice.seed, "jobs": None}
-        models = {"Unit": self.unit and self.unit.unit, "Market": advice.market}
+        models: dict[str, object] = {"Unit": self.unit and self.unit.unit, "Market": advice.market}
+        if isinstance(advice.market, Markets):
+            models |= {f"Market {market.name}": market for market in advice.market.markets}
         write_report(
             advice, report, command, flags | dict(self.options) | settled, self.inputs, models
         )

@@ -13,9 +13,10 @@ from advisor.files.atomic import protect
 from advisor.files.curves import read_prices
 from advisor.files.epex import EPEX
 from advisor.files.library import DAY_AHEAD_VENUE, Named, load_venue
-from advisor.files.neso.blocks import published_auction
+from advisor.files.neso.baskets import BASKETS
 from advisor.files.neso.linear import LINEAR, read_linear, with_demand
-from advisor.files.neso.rows import BLOCKS, read_legs
+from advisor.files.neso.published import auctions_in, venue_of
+from advisor.files.neso.rows import BLOCKS
 from advisor.files.neso.summary import SUMMARY
 from advisor.files.nord_pool import is_json
 from advisor.files.sheet_results import published_sheet
@@ -66,13 +67,13 @@ def explain(
         if table.layout in (LINEAR, SUMMARY):
             cause = f"this is {table.layout.name}, which holds no sell orders"
             raise refuse(f"{cause}; explain takes the block-order file", table.file)
-        if table.layout in READERS:
+        if table.layout not in (BLOCKS, BASKETS):
             rules = load_venue(venue or (DAY_AHEAD_VENUE if table.layout is EPEX else None))
             auctions, notes = _from_sheet(
                 table, prices, curves, rules, selection, Timing(None, period_minutes)
             )
         else:
-            rules = load_venue(venue)
+            rules = load_venue(venue) if venue else venue_of(table)
             auctions, notes = _from_neso(
                 table, prices, curves, rules, selection, progress or silent
             )
@@ -139,14 +140,14 @@ def _from_neso(
 ) -> tuple[Iterable[Published], list[str]]:
     if prices is not None:
         raise refuse("this file has its own clearing prices; leave out --prices", table.file)
-    if venue.grid().periods != 6:
+    if (venue.grid().periods, venue.sheet) != (6, venue_of(table).sheet):
         raise refuse(
-            f"NESO's files are by EFA, and {venue.name} is not; leave out --venue", table.file
+            f"this is {table.layout.name}, not {venue.name}'s; leave out --venue", table.file
         )
-    bought = read_linear(curves) if curves else None
-    legs = read_legs(table)
-    table.raise_problems()
-    days = sorted(day for day in legs if selection.covers(day, day + timedelta(days=6)))
+    if curves and table.layout is BASKETS:
+        raise refuse("--curves is for NESO's files from before the EAC", table.file)
+    bought, legs = read_linear(curves) if curves else None, auctions_in(table, venue)
+    days = [day for day in legs if selection.covers(day, day + timedelta(days=6))]
     if legs and not days:
         span = f"its auctions start from {min(legs)} to {max(legs)}"
         raise refuse(f"no order is in the dates asked for; {span}", table.file)
@@ -155,7 +156,7 @@ def _from_neso(
         unconfirmed = 0
         for done, day in enumerate(days):
             progress("Explaining", done, len(days))
-            published = published_auction(day, legs.pop(day), venue, table.file)
+            published = legs[day]()
             if bought is not None:
                 published = with_demand(published, bought)
                 unconfirmed += len(published.book.sales.keys() - (published.demand or {}).keys())
@@ -171,6 +172,11 @@ def _from_neso(
         "Only the rows in this file are used. Give NESO's buy curves with --curves to confirm "
         "that an auction is whole and to measure against its true demand."
     )
+    if table.layout is BASKETS:
+        unsure = (
+            "Only the rows in this file are used: in an extract, a basket that lost to an unseen "
+            "alternative shows as a PRB. What the rejection codes mean is inferred from rows."
+        )
     notes = [unsure] if bought is None else []
     return auctions(), notes
 

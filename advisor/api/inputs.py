@@ -1,18 +1,22 @@
 """Settle the unit, the venue and the market from what the caller and the files say."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TypedDict, get_args
 
 from advisor.files.documents import Origin, read_document
-from advisor.files.library import Named, load_venue, locate
+from advisor.files.library import BASKET_VENUE, DAY_AHEAD_VENUE, Named, built_in, load_venue, locate
+from advisor.files.text import refuse
+from advisor.model.asset import Asset
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
+from advisor.model.lay_out import lay_out
 from advisor.model.market import Market
 from advisor.model.progress import Progress
 from advisor.model.sheet import Sheet
-from advisor.model.unit import Asset, Unit, lay_out
+from advisor.model.unit import Unit
 from advisor.model.venue import Engine, Rule, Venue
 from advisor.rules.finding import Context
 
@@ -93,16 +97,27 @@ class GivenMarket:
 
 
 def venue_for(
-    venue: Venue | Named | None, unit: GivenUnit | None, market: GivenMarket | None = None
+    venue: Venue | Named | None,
+    unit: GivenUnit | None,
+    market: GivenMarket | None = None,
+    sheets: Sequence[Sheet] = (),
 ) -> Venue:
-    """The caller's venue, else the unit's, else the market's, else the default."""
+    """The caller's venue; else the one that the unit, the market or the sheets' format names."""
     if venue is None and unit and unit.unit.venue:
         with unit.origin.blamed():
             return load_venue(unit.unit.venue, unit.origin.folder)
     if venue is None and market:
         with market.origin.blamed():
             return load_venue(market.market.venue, market.origin.folder)
-    return load_venue(venue)
+    product = unit.unit.product if unit else None
+    if venue is None and (
+        any(sheet.products for sheet in sheets)
+        or (unit and unit.unit.products)
+        or (product and not sheets and product.upper() in load_venue(BASKET_VENUE).products)
+    ):
+        return load_venue(BASKET_VENUE)
+    exchange = any(sheet.envelope or sheet.anonymous for sheet in sheets)
+    return load_venue(venue or (DAY_AHEAD_VENUE if exchange else None))
 
 
 @dataclass(frozen=True)
@@ -116,6 +131,15 @@ class Timing:
         self, sheet: Sheet, venue: Venue, unit: GivenUnit | None = None, periods: int = 0
     ) -> Context:
         """A sheet on its grid. What the caller leaves open, the sheet or the unit may settle."""
+        if bool(sheet.products) != (venue.sheet == "baskets"):
+            kinds = ("baskets", "blocks") if sheet.products else ("blocks", "baskets")
+            raise refuse(
+                "the sheet holds {}, and {venue} takes {}".format(*kinds, venue=venue.name),
+                sheet.name,
+            )
+        if sheet.products:
+            grid = sheet.grid(venue)
+            return Context(sheet, venue, grid, unit.asset(venue, grid) if unit else None)
         day = self.day or sheet.day or (unit.unit.date if unit else None)
         minutes = self.minutes or (unit.unit.period_minutes if unit else None)
         if sheet.envelope and not minutes and unit:
@@ -135,7 +159,11 @@ class Timing:
 
 def default_market(venue: Venue, product: str | None) -> tuple[GivenMarket, list[str]]:
     """The product's own market, else the venue's, with a note if that is a stand-in."""
-    own = venue.product_markets.get((product or "").upper())
+    own = (
+        name
+        if (name := (product or "").lower()) in built_in("market") and not venue.buy_blocks
+        else None
+    )
     stand_in = f"No market is built in for product {product}, so {venue.market} stands in for it."
     return GivenMarket.of(own or venue.market), [stand_in] if product and not own else []
 

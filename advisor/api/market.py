@@ -1,5 +1,7 @@
 """`advisor market`."""
 
+from dataclasses import replace
+from datetime import date
 from os import fspath
 from pathlib import Path
 from typing import Literal, Unpack
@@ -8,10 +10,10 @@ from advisor.api.inputs import GivenMarket, Simulation, check_simulation, one_of
 from advisor.api.simulation import runner_for, simulated_trial
 from advisor.files.library import Named
 from advisor.files.text import refuse
-from advisor.files.writing import Format, write_curves, write_sheet
+from advisor.files.writing import Format, write_buy_orders, write_curves, write_sheet
+from advisor.model.baskets import spelled
 from advisor.model.grid import Grid
 from advisor.model.market import Market
-from advisor.model.sheet import to_sheet
 from advisor.model.venue import Venue
 from advisor.stress.profile import MarketProfile, observe
 
@@ -36,7 +38,14 @@ def profile_market(
                 "no rival bids on this market's first day; try another --seed", fspath(sample)
             )
         book, curves = (Path(sample) / f"{name}.{format or 'csv'}" for name in ("book", "curves"))
-        written = [write_sheet(to_sheet(auction.book, "book"), book), write_curves(auction, curves)]
+        # Baskets need a date, so they get an ordinary one.
+        day = venue.opened or date.today()
+        written = [
+            write_sheet(spelled(auction.book, "book", venue, day), book),
+            write_buy_orders(auction, day, curves)
+            if venue.sheet == "baskets"
+            else write_curves(auction, curves),
+        ]
     with runner_for(options) as runner:
         seen = observe(runner, trial)
     files = tuple(map(str, written))
@@ -49,4 +58,7 @@ def _grid(market: Market, venue: Venue) -> Grid:
     """A day with the market's own periods."""
     level = market.level.median
     minutes = 24 * 60 // len(level) if isinstance(level, tuple) and level else None
-    return venue.grid(minutes=minutes if minutes in venue.calendar.period_minutes else None)
+    grid = venue.grid(minutes=minutes if minutes in venue.calendar.period_minutes else None)
+    return (
+        replace(grid, products=(market.product or venue.products[0],)) if venue.products else grid
+    )

@@ -1,6 +1,7 @@
 """`advisor suggest`."""
 
 from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Unpack
 
@@ -12,19 +13,13 @@ from advisor.api.simulation import runner_for
 from advisor.files.atomic import protect
 from advisor.files.library import Named
 from advisor.files.writing import Format, write_sheet
-from advisor.model.envelope import Envelope
 from advisor.model.errors import InputError
-from advisor.model.order import Book
-from advisor.model.sheet import Sheet, to_sheet
-from advisor.model.unit import Asset, Unit
-from advisor.model.venue import Venue
+from advisor.model.unit import Unit
 from advisor.model.words import listed
-from advisor.rules.check import check_sheet
-from advisor.rules.finding import Context, Finding
 from advisor.stress.advice import Advice
 from advisor.stress.search import search as run_search
-from advisor.stress.study import Entrant
-from advisor.structures.candidate import Candidate, LeftOut, distinct
+from advisor.stress.speller import Speller
+from advisor.structures.candidate import distinct
 from advisor.structures.catalogue import structures_for
 
 
@@ -45,13 +40,21 @@ def suggest(
     given, venue = contest.unit, contest.venue
     assert given is not None
     with given.origin.blamed():
-        if format == "json" and given.unit.nord_pool is None:
-            raise InputError("--format json needs your auction and contract ids under `nord_pool`")
-        asset = given.asset(venue, given.unit.grid(venue))
+        if format == "json" and (given.unit.nord_pool is None or not venue.buy_blocks):
+            raise InputError(
+                "--format json is for day-ahead units with their ids under `nord_pool`"
+            )
+        day, grid = given.unit.date, given.unit.grid(venue)
+        if venue.sheet == "baskets" and day is None:
+            day = date.today() + timedelta(days=1)
+            grid = venue.grid(day)
+            contest.notes.append(f"The unit has no date, so the baskets are for tomorrow, {day}.")
+        asset = given.asset(venue, replace(grid, products=contest.products()))
+    speller = Speller(venue, asset, day, given.unit.nord_pool)
     market, trial = contest.simulated(asset.grid)
     with given.origin.blamed():
         built = structures_for(asset, venue, market.outlook)
-        shown, left_out = distinct([_lawful(c, venue, asset) for c in built.standard])
+        shown, left_out = distinct([speller.lawful(item) for item in built.standard])
         if not shown:
             causes = (f"{item.name} is left out: {item.reason}" for item in left_out)
             raise InputError(f"no structure suits this unit on {venue.name}", *causes)
@@ -68,7 +71,7 @@ def suggest(
                 shapes,
                 asset,
                 contest.goal,
-                lambda c: _lawful(c, venue, asset) is c,
+                lambda c: speller.lawful(c) is c,
             )
         if shapes and replay:
             winner = None
@@ -76,7 +79,7 @@ def suggest(
                 f"The search ran in the simulated market {market.about.name}; the "
                 "published days then chose among the structures shown."
             )
-        entrants, warnings = _entrants(shown, venue, asset, given.unit.nord_pool)
+        entrants, warnings = speller.entrants(shown)
         contest.notes += warnings
         advice = contest.advise(runner, replay or trial, entrants, [asset], winner)
     advice = replace(advice, shapes_tried=tried, left_out=tuple(left_out))
@@ -102,35 +105,3 @@ def _stale(files: list[Path]) -> list[str]:
     return [
         f"Not from this run, and not checked for this unit, in the same folder: {named}."
     ] * bool(others)
-
-
-def _findings(sheet: Sheet, venue: Venue, asset: Asset) -> tuple[Finding, ...]:
-    """A generated sheet goes through the same rules as a user's. Its day is the unit's own."""
-    return check_sheet(Context(sheet, venue, asset.grid, asset), skip=["day-length"]).findings
-
-
-def _sheet(candidate: Candidate, asset: Asset) -> Sheet:
-    return to_sheet(Book(asset.grid, candidate.orders), candidate.name)
-
-
-def _lawful(item: Candidate | LeftOut, venue: Venue, asset: Asset) -> Candidate | LeftOut:
-    for finding in (
-        _findings(_sheet(item, asset), venue, asset) if isinstance(item, Candidate) else ()
-    ):
-        if finding.severity == "error":
-            found = finding.message[0].lower() + finding.message[1:-1]
-            return LeftOut(item.name, f"it would break the rule {finding.code} ({found})")
-    return item
-
-
-def _entrants(
-    candidates: list[Candidate], venue: Venue, asset: Asset, envelope: Envelope | None
-) -> tuple[list[Entrant], list[str]]:
-    """Each candidate with its sheet, and the sheets' warnings."""
-    sheets = [replace(_sheet(candidate, asset), envelope=envelope) for candidate in candidates]
-    warnings = (f"{f.message} {f.rule}" for sheet in sheets for f in _findings(sheet, venue, asset))
-    entrants = [
-        Entrant(c.name, c.description, sheet, (c.orders,), c.searched)
-        for c, sheet in zip(candidates, sheets, strict=True)
-    ]
-    return entrants, list(dict.fromkeys(warnings))

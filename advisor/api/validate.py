@@ -43,18 +43,21 @@ def validate(
         raise InputError("--fix writes one file, so give it one sheet")
     protect(paths(*sources, unit, venue), Path(fix) if fix else None)
     given = GivenUnit.of(unit) if unit else None
-    rules = venue_for(venue, given)
-    contexts = []
+    read = []
     problems: list[Problem] = []
     for source in sources:
         try:
-            sheet = read_sheet(source, given.unit.nord_pool if given else None)
+            read.append(read_sheet(source, given.unit.nord_pool if given else None))
         except InputError as error:
             problems += error.problems
-            continue
-        contexts.append(Timing(date, period_minutes).context(sheet, rules, given))
     if problems:
         raise InputError(*problems)
+    if fix is not None and read[0].products:
+        raise refuse("--fix has no mends for baskets; follow the findings instead", read[0].name)
+    timing = Timing(date, period_minutes)
+    contexts = [
+        timing.context(sheet, venue_for(venue, given, None, [sheet]), given) for sheet in read
+    ]
     reports = tuple(map(check_sheet, contexts))
     return Validation(
         reports,

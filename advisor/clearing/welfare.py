@@ -49,7 +49,14 @@ def allocate_by_welfare(
         gap += best.gap
         for i, ratio in zip(members, best.ratios, strict=True):
             ratios[i] = ratio
-    return ratios, gap
+    return _without_empty_baskets(auction.book, ratios), gap
+
+
+def _without_empty_baskets(book: Book, ratios: list[Exact]) -> list[Exact]:
+    """A 0 MW parent with nothing sold above it has not won anything."""
+    empty = {i for i in range(len(ratios)) if not book.energy(i)}
+    idle = {i for i in empty if not any(ratios[m] and m not in empty for m in book.family(i))}
+    return [0 if i in idle else ratio for i, ratio in enumerate(ratios)]
 
 
 @dataclass

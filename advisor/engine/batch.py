@@ -1,17 +1,13 @@
 """The engine's front: check that a batch is within its exact range, then run the kernel."""
 
-from collections.abc import Callable
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from advisor.engine import kernel
-from advisor.engine.jit import cache_folder, entry, on_compile
-from advisor.engine.packing import pack_book, pack_days
-from advisor.engine.workspace import TAKEN, WEIGHT, allocate
-from advisor.model.auction import Auction
-from advisor.model.grid import Exact, Grid
+from advisor.engine.jit import entry
+from advisor.engine.workspace import TAKEN, WEIGHT, Market, Pricing, Search, allocate
+from advisor.model.grid import Grid
 from advisor.model.packed import (
     LOTS,
     PRICE,
@@ -19,7 +15,6 @@ from advisor.model.packed import (
     STEP_PRICE,
     STEP_VOLUME,
     TALLIES,
-    UNSOLVED,
     VOLUME,
     Ints,
     PackedBooks,
@@ -66,10 +61,10 @@ def _extents(rows: Ints, starts: Ints, steps: Ints, weights: Ints) -> tuple[int,
     return orders, rank, dearest, largest, demand, bought
 
 
-def clear_packed(
+def prepare(
     days: PackedDays, candidates: PackedBooks, venue: Venue, grid: Grid, rule: Rule
-) -> Cleared | None:
-    """None if the tables would be too large, or the sums could overflow."""
+) -> tuple[Ints, Market, Search, Pricing] | None:
+    """The settings and scratch arrays. None if the tables are too large, or sums could overflow."""
     weights = np.array(grid.weights, np.int64)
     theirs = _extents(*days.books, days.steps, weights)
     ours = _extents(*candidates, days.steps[:0], weights)
@@ -85,34 +80,15 @@ def clear_packed(
     market.slots[WEIGHT] = weights
     floor, ceiling = grid.price_ticks(venue.min_price), grid.price_ticks(venue.max_price)
     settings = np.array([welfare, scale, ranks, floor, ceiling, venue.clearing.by_basket], np.int64)
+    return settings, market, search, pricing
+
+
+def clear_packed(
+    days: PackedDays, candidates: PackedBooks, venue: Venue, grid: Grid, rule: Rule
+) -> Cleared | None:
+    if (prepared := prepare(days, candidates, venue, grid, rule)) is None:
+        return None
     shape = (len(days.unit_ranks), len(candidates.starts) - 1, 2 * grid.slots + TALLIES)
     results = np.zeros(shape, np.int64)
-    kernel.clear_days(days, candidates, settings, market, search, pricing, results)
-    return Cleared(results, market.facts[TAKEN])
-
-
-def warm_up(venue: Venue, tell: Callable[[str], None]) -> None:
-    """Load the compiled code, or compile it and say so."""
-    when = "once" if cache_folder() else "on every run, as no cache folder can be written"
-    grid = venue.grid()
-    days = PackedDays(
-        no_candidate(grid), np.zeros((1, grid.slots, 1, 3), np.int64), np.zeros(1, np.int64)
-    )
-    with on_compile(lambda: tell(f"Compiling the clearing engine (some seconds, {when})")):
-        clear_packed(days, no_candidate(grid), venue, grid, "merit")
-
-
-def allocate_compiled(
-    auction: Auction, rule: Rule, tell: Callable[[str], None]
-) -> list[Exact] | None:
-    """One auction's accepted ratios, or None where the engine is not exact for it."""
-    grid = auction.book.grid
-    packed, days = pack_book(auction.book, auction.venue), pack_days([auction], [0])
-    if packed is None or days is None:
-        return None
-    warm_up(auction.venue, tell)
-    cleared = clear_packed(days, no_candidate(grid), auction.venue, grid, rule)
-    if cleared is None or cleared.results[0, 0, UNSOLVED]:
-        return None
-    taken, lots = cleared.taken.tolist(), packed.rows[:, LOTS].tolist()
-    return [Fraction(taken[r], lots[r]) if lots[r] > 1 else taken[r] for r in packed.row_of]
+    kernel.clear_days(days, candidates, *prepared, results)
+    return Cleared(results, prepared[1].facts[TAKEN])

@@ -49,7 +49,7 @@ WELFARE, SCALE, RANKS, FLOOR, CEILING, BY_BASKET = range(6)
 
 
 @inner
-def _load_demand(market: Market, search: Search, steps: Ints, settings: Ints) -> None:
+def load_demand(market: Market, search: Search, steps: Ints, settings: Ints) -> None:
     slots, caps = market.slots, market.caps
     for t in range(slots.shape[1]):
         bought, cap, value = 0, settings[CEILING], 0
@@ -67,7 +67,7 @@ def _load_demand(market: Market, search: Search, steps: Ints, settings: Ints) ->
 
 
 @inner
-def _load_book(market: Market, books: PackedBooks, n: int, first: int) -> int:
+def load_book(market: Market, books: PackedBooks, n: int, first: int) -> int:
     """Copy a book in from row `first` on, and link its families. Gives the row after it."""
     orders, facts, slots, _ = market
     end = first + int(books.starts[n + 1] - books.starts[n])
@@ -137,14 +137,14 @@ def clear_days(
     # A variable, not the literal 0, which Numba would compile the callee a second time for.
     start = scale - scale
     for day in range(out.shape[0]):
-        _load_demand(market, search, days.steps[day], settings)
-        rivals = _load_book(market, days.books, day, start)
+        load_demand(market, search, days.steps[day], settings)
+        rivals = load_book(market, days.books, day, start)
         if settings[WELFARE]:
             fold(market, search, start, rivals, scale, ranks)
             for t in range(periods):
                 search.slots[RIVALS_TOP, t] = search.slots[TOP, t]
         for n in range(out.shape[1]):
-            count = _load_book(market, candidates, n, rivals)
+            count = load_book(market, candidates, n, rivals)
             for i in range(rivals, count):
                 market.orders[i, RANK] = days.unit_ranks[day]
             solved = True

@@ -20,7 +20,7 @@ BASIS, FACTOR = range(2)
 
 
 @inner
-def _constraints(market: Market, pricing: Pricing, count: int, floor: int) -> int:
+def price_constraints(market: Market, pricing: Pricing, count: int, floor: int) -> int:
     """Rows: a lower bound for each slot, an upper bound, then each linked family's no-loss rule."""
     orders, facts, slots, _ = market
     rows, periods = pricing.rows, int(slots.shape[1])
@@ -97,7 +97,7 @@ def set_prices(market: Market, pricing: Pricing, count: int, floor: int) -> bool
     """Price an allocation that has valid prices. False if floats cannot settle them."""
     slots = market.slots
     rows, square, lines, active = pricing
-    periods, constraints = slots.shape[1], _constraints(market, pricing, count, floor)
+    periods, constraints = slots.shape[1], price_constraints(market, pricing, count, floor)
     total = 1.0
     for t in range(periods):
         total += slots[SOLD, t] * slots[WEIGHT, t]

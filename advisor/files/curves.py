@@ -1,10 +1,11 @@
 """Read demand and supply curves, and published prices."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 
 from advisor.files.layout import Layout
 from advisor.files.source import Source
-from advisor.files.table import open_table
+from advisor.files.table import Table, open_table
 from advisor.files.text import refuse
 from advisor.model.auction import CurveRow
 
@@ -13,7 +14,12 @@ VOLUME = ("Volume", "MW", "Quantity", "Volume MW")
 
 CURVES = Layout(
     "a curves file",
-    {"period": PERIOD, "price": ("Price", "Limit Price"), "volume": VOLUME},
+    {
+        "period": PERIOD,
+        "price": ("Price", "Limit Price"),
+        "volume": VOLUME,
+        "product": ("Product",),
+    },
     required=("period", "price", "volume"),
 )
 PRICES = Layout(
@@ -24,14 +30,17 @@ PRICES = Layout(
 )
 
 
+def curve_rows(table: Table) -> Iterator[tuple[list[str], CurveRow]]:
+    for cells in table:
+        period = table.period(cells)
+        price, volume = (table.number(cells, key, needed=True) for key in ("price", "volume"))
+        if period is not None and price is not None and volume is not None:
+            yield cells, CurveRow(period, price, volume, line=table.line)
+
+
 def read_curves(source: Source) -> list[CurveRow]:
-    steps = []
     with open_table(source, CURVES) as table:
-        for cells in table:
-            period = table.period(cells)
-            price, volume = (table.number(cells, key, needed=True) for key in ("price", "volume"))
-            if period is not None and price is not None and volume is not None:
-                steps.append(CurveRow(period, price, volume, line=table.line))
+        steps = [step for _, step in curve_rows(table)]
     if not steps:
         raise refuse("the file has a header but no curve steps", table.file)
     return steps

@@ -11,7 +11,7 @@ from advisor.model.schema import at
 from advisor.model.venue import Venue
 from advisor.rules.check import CATALOGUE
 
-DEFAULT_VENUE, DAY_AHEAD_VENUE = "gb-ffr", "nordpool"
+DEFAULT_VENUE, DAY_AHEAD_VENUE, BASKET_VENUE = "gb-ffr", "nordpool", "gb-eac"
 
 _LIMIT_OF = {
     "unit-size": "unit_mw",

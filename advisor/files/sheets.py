@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from advisor.files.epex import EPEX, epex_sheet
+from advisor.files.neso.baskets import BASKETS, sheet_of_baskets
 from advisor.files.nord_pool import is_json, read_nord_pool
 from advisor.files.sheet_table import SHEET, sheet_from
 from advisor.files.source import Source
@@ -10,7 +11,7 @@ from advisor.files.table import Table, open_table
 from advisor.model.envelope import Envelope
 from advisor.model.sheet import Sheet
 
-READERS = {EPEX: epex_sheet, SHEET: sheet_from}
+READERS = {SHEET: sheet_from, BASKETS: sheet_of_baskets, EPEX: epex_sheet}
 
 
 def read_sheet(source: Source, envelope: Envelope | None = None) -> Sheet:

@@ -80,12 +80,16 @@ def _header(
     for line, row in islice(rows, limits.HEADER_WITHIN_ROWS):
         if any(row[limits.COLUMNS :]):
             raise refuse(f"the row is over the limit of {limits.COLUMNS:,} columns", file, line)
-        for layout in layouts:
-            found = Found(layout, line, row, rows, layout.missing(row), point_is_usual, above)
+        tries = (
+            Found(kind, line, row, rows, kind.missing(row), point_is_usual, above)
+            for kind in layouts
+        )
+        # Where a row fits two layouts, the one that asks for more is meant.
+        for found in sorted(tries, key=lambda found: (bool(found.missing), -found.matched)):
             if not found.missing:
                 return found
             # Any row of numbers looks like period columns, so that alone counts for nothing.
-            if found.matched > max(best.matched, layout.numbered):
+            if found.matched > max(best.matched, found.layout.numbered):
                 best = found
         above.append(row)
     return best

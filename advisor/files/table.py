@@ -193,11 +193,10 @@ class Table:
         return self.cell(cells, key, period_number, needed=True)
 
     def id(self, cells: list[str], key: Key) -> str:
-        return self.cell(cells, key, _whole_id) or ""
+        return self.cell(cells, key, whole_id) or ""
 
     def link(self, cells: list[str], key: Key) -> str:
-        link = self.id(cells, key)
-        return "" if link.lower() in BLANKS or link.lower() == "nan" else link
+        return self.cell(cells, key, whole_link) or ""
 
 
 def period_number(cell: str) -> int | None:
@@ -209,13 +208,18 @@ def period_number(cell: str) -> int | None:
     return key
 
 
-def _whole_id(cell: str) -> str:
+def whole_id(cell: str) -> str:
     if (found := identifier(cell)) is None:
         raise CellError(
             f"the id {cell.strip()} was rounded by a spreadsheet, and its digits are gone; "
             "export it again with the column formatted as text"
         )
     return found
+
+
+def whole_link(cell: str) -> str:
+    link = whole_id(cell)
+    return "" if link.lower() in BLANKS or link.lower() == "nan" else link
 
 
 _NUMBERED = Layout("periods", {}, (), numbered=True)

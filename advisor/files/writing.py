@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from io import BytesIO, StringIO
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Literal, get_args
 
 from advisor.files.atomic import write_file
 from advisor.files.cells import guarded
+from advisor.files.neso.buy_orders import BUY_ORDERS
 from advisor.files.nord_pool import nord_pool_json
 from advisor.files.text import refuse
 from advisor.model.auction import Auction
@@ -22,6 +24,20 @@ def write_sheet(sheet: Sheet, path: Path, format: Format | None = None) -> Path:
     if _format(path, format) == "json":
         return write_file(path, nord_pool_json(sheet, path))
     return write_table(sheet.table(), path, format)
+
+
+def write_buy_orders(auction: Auction, day: date, path: Path) -> Path:
+    """In the layout of NESO's EAC buy orders, which can say what may be overheld."""
+    grid, calendar = auction.book.grid, auction.venue.calendar
+    times = [
+        f"{moment:%Y-%m-%dT%H:%M:%S}" for moment in calendar.bounds(day, calendar.period_minutes[0])
+    ]
+    rows: list[list[Cell]] = [
+        [grid.products[0], *times[t : t + 2], grid.mw(mw), grid.price(price), str(not caps).lower()]
+        for t, steps in enumerate(auction.curves)
+        for price, mw, caps in steps
+    ]
+    return write_table([[BUY_ORDERS.fields[key][0] for key in BUY_ORDERS.required], *rows], path)
 
 
 def write_curves(auction: Auction, path: Path, format: Format | None = None) -> Path:
@@ -67,7 +83,7 @@ def _xlsx(rows: Sequence[Sequence[Cell]]) -> bytes:
 
     buffer = BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        sheet = book.add_worksheet("Orders" if rows[0][0] != "Period" else "Curves")
+        sheet = book.add_worksheet()
         text = book.add_format({"num_format": "@"})
         header = book.add_format({"num_format": "@", "bold": True})
         for r, row in enumerate(rows):

@@ -7,7 +7,7 @@ from typing import Protocol
 from advisor.markets.shifts import Shift
 from advisor.model.auction import Auction
 from advisor.model.grid import Grid
-from advisor.model.market import Market
+from advisor.model.market import Market, Markets
 from advisor.model.order import Book, Order
 from advisor.model.packed import PackedDays
 from advisor.model.published import Replayed
@@ -68,7 +68,7 @@ class Scenarios(Protocol):
     def seed(self) -> int: ...
 
     @property
-    def about(self) -> Market | Replayed: ...
+    def about(self) -> Market | Markets | Replayed: ...
 
     def shifted(self, shift: Shift) -> "Scenarios": ...
 

@@ -51,6 +51,10 @@ class SimulatedMarket:
     seed: int
 
     def chunk(self, stream: int, index: int, size: int) -> Chunk:
+        packed = self.draw(stream, index, size)
+        return Chunk(size, partial(unpack_day, packed, self.venue, self.grid), packed)
+
+    def draw(self, stream: int, index: int, size: int) -> PackedDays:
         random = np.random.default_rng([self.seed, stream, index])
         level = self._level(random)
         swing = random.standard_normal((CHUNK, 1, 1))
@@ -62,8 +66,7 @@ class SimulatedMarket:
             steps = self._curves(curves, level, books, random.random(level.shape))
         else:
             steps = self._demand(1 + self.market.demand_variation * swing)
-        packed = PackedDays(books, steps[:size], ranks[:size, 0].copy())
-        return Chunk(size, partial(unpack_day, packed, self.venue, self.grid), packed)
+        return PackedDays(books, steps[:size], ranks[:size, 0].copy())
 
     @property
     def about(self) -> Market:

@@ -1,5 +1,6 @@
 """A venue's delivery day, clock changes included."""
 
+from bisect import bisect_right
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
 from typing import Literal, Self
@@ -55,11 +56,15 @@ class Calendar(Strict):
             for start, end in pairwise(self.bounds(day + timedelta(days=n), minutes))
         )
 
+    def containing(self, moment: datetime, minutes: int) -> tuple[date, int]:
+        """The delivery day and the period that a moment falls in."""
+        day = (moment.astimezone(ZoneInfo(self.timezone)) - timedelta(hours=self.start_hour)).date()
+        return day, bisect_right(self.bounds(day, minutes), moment) - 1
+
     def locate(self, start: datetime, minutes: int) -> tuple[date, int] | None:
         """The delivery day and the period that begin at a moment, if one does."""
-        day = (start.astimezone(ZoneInfo(self.timezone)) - timedelta(hours=self.start_hour)).date()
-        starts = self.bounds(day, minutes)[:-1]
-        return (day, starts.index(start)) if start in starts else None
+        day, period = self.containing(start, minutes)
+        return (day, period) if self.bounds(day, minutes)[period] == start else None
 
     def day_lengths(self, minutes: int) -> list[int]:
         """How many periods a day can have: the usual number first, then those of clock changes."""

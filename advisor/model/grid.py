@@ -39,6 +39,8 @@ class Grid:
     volume_tick: Decimal
     period_name: str = "period"
     products: tuple[str, ...] = ("",)
+    # Periods that go by a name of their own, not by their number.
+    names: tuple[str, ...] = ()
 
     @property
     def periods(self) -> int:
@@ -99,10 +101,12 @@ class Grid:
         by_product: dict[int, list[int]] = {}
         for slot in sorted(slots):
             by_product.setdefault(slot // self.periods, []).append(slot % self.periods)
-        several = len(self.products) > 1
-        return listed(
-            [
-                f"{self.products[product] + ' ' if several else ''}{self.period_name} {spans(held)}"
-                for product, held in by_product.items()
-            ]
-        )
+        parts = []
+        for product, held in by_product.items():
+            named = {t: self.names[t] for t in held if self.names and self.names[t]}
+            numbered = [f"{self.period_name} {spans(set(held) - set(named))}"] * (
+                len(held) > len(named)
+            )
+            prefix = f"{self.products[product]} " * (len(self.products) > 1)
+            parts.append(prefix + listed([*numbered, *named.values()]))
+        return listed(parts)

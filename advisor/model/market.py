@@ -1,5 +1,6 @@
 """A market file: the assumptions behind a simulated auction."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, Self
@@ -102,3 +103,14 @@ class Market(Document):
             if not low[t] <= middle[t] <= high[t]:
                 found = f"period {t + 1} has {low[t]}, {middle[t]} and {high[t]}"
                 raise InputError(at(("level",), f"p10, median and p90 must not fall; {found}"))
+
+
+@dataclass(frozen=True)
+class Markets:
+    """One market for each of a unit's products."""
+
+    markets: tuple[Market, ...]
+
+    @property
+    def name(self) -> str:
+        return "+".join(market.name for market in self.markets)

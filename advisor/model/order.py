@@ -1,6 +1,6 @@
 """The one order model. Block codes and baskets are spellings of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -121,13 +121,21 @@ class Book:
                 found.setdefault(slot, {})[i] = -mw
         return found
 
+    def sales_in(self, products: Iterable[int], period: int) -> dict[int, int]:
+        """What each order would sell in a period, over several products."""
+        sold: dict[int, int] = {}
+        for product in products:
+            for i, mw in self.sales.get(product * self.grid.periods + period, {}).items():
+                sold[i] = sold.get(i, 0) + mw
+        return sold
+
     def most(self, worth: Mapping[int, Exact]) -> Exact:
         """The largest total worth of orders that the auction could accept together."""
         involved = dict.fromkeys(m for i in worth for m in reversed(self.needs(i)))
         # For each parent (None for the roots), the best total of each choice open to it.
         choices: dict[int | None, dict[str | int, Exact]] = {}
         for i in reversed(involved):
-            block = sorted(self.block(i), key=lambda m: m not in worth)
+            block = sorted(self.block(i), key=lambda m: m not in worth and m not in choices)
             total = sum(worth.get(m, 0) + sum(choices.get(m, {}).values()) for m in block)
             choice = next((g for m in block for g in self.orders[m].groups), min(block))
             open_to = choices.setdefault(self.parents[i], {})

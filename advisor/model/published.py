@@ -19,6 +19,10 @@ class Label(NamedTuple):
     remark: str = ""
     invalid: bool = False
     inferred: bool = False
+    basket: str = ""
+    # The publisher's rejection code, and the side of the money that it stands for.
+    code: str = ""
+    in_the_money: bool | None = None
 
 
 @dataclass(frozen=True)

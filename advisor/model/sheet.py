@@ -1,10 +1,12 @@
 """A sheet as its owner wrote it: it may break any rule, so figures are not yet ticks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
 
 from advisor.model.envelope import Envelope
 from advisor.model.grid import Grid
@@ -24,6 +26,39 @@ HEADERS = {
 }
 
 
+PARENT, CHILD, SUBSTITUTABLE = "PARENT", "CHILD", "SUBSTITUTABLECHILD"
+
+
+class Leg(NamedTuple):
+    """A row of a basket sheet: one product of one order, with its outcome if that is published."""
+
+    line: int
+    unit: str
+    basket: str
+    order: str
+    id: str
+    kind: str
+    product: str
+    start: datetime
+    end: datetime
+    mw: Decimal
+    price: Decimal
+    loop: str
+    ratio: Decimal | None = None
+    executed: Decimal | None = None
+    cleared: Decimal | None = None
+    reason: str = ""
+
+
+class Basket(NamedTuple):
+    """What an order in a basket was written as, and the links that follow from it."""
+
+    legs: tuple[Leg, ...]
+    parent: str | None
+    groups: tuple[str, ...]
+    loop: str | None
+
+
 @dataclass(frozen=True)
 class Row:
     """One order. `volumes` maps a slot, counted from 0, to signed MW, and holds no zeros."""
@@ -38,6 +73,11 @@ class Row:
     aar: Decimal | None = None
     extra: tuple[Cell, ...] = ()
     line: int | None = field(default=None, compare=False)
+    basket: Basket | None = None
+
+    @property
+    def legs(self) -> tuple[Leg, ...]:
+        return self.basket.legs if self.basket else ()
 
     @property
     def parent(self) -> str | None:
@@ -57,9 +97,13 @@ class Sheet:
     # An exchange's export holds everyone's orders, with no portfolios.
     anonymous: bool = False
     envelope: Envelope | None = None
+    # Only a sheet of baskets names its products. Its reserve baskets are `skipped`.
+    products: tuple[str, ...] = ()
+    skipped: tuple[Leg, ...] = ()
 
     def column(self, key: str | int) -> str:
-        usual = str(key + 1) if isinstance(key, int) else HEADERS[key]
+        key = "volume" if self.products and isinstance(key, int) else key
+        usual = str(key + 1) if isinstance(key, int) else HEADERS.get(key, key)
         return self.headers.get(key, usual)
 
     def written_columns(self) -> dict[str | int, str]:
@@ -74,6 +118,8 @@ class Sheet:
 
     def table(self) -> list[list[Cell]]:
         """The header, then the rows."""
+        if self.products:
+            return [list(_LEG_HEADERS), *(_leg_cells(leg) for row in self.rows for leg in row.legs)]
         columns = self.written_columns()
         table: list[list[Cell]] = [[*columns.values(), *self.extra_headers]]
         for row in self.rows:
@@ -81,14 +127,41 @@ class Sheet:
             table.append([*cells, *row.extra])
         return table
 
+    def grid(self, venue: Venue) -> Grid:
+        """The whole days that the sheet covers."""
+        return replace(venue.grid_for(self.periods, self.day), products=self.products or ("",))
+
     def fitted(self, grid: Grid) -> Grid:
         """The grid, with finer ticks if the sheet's figures need them."""
         prices = (row.price for row in self.rows if row.price is not None)
         return grid.refined(prices, (mw for row in self.rows for mw in row.volumes.values()))
 
 
+_LEG_HEADERS = (
+    *("auctionUnit", "basketID", "serviceType", "deliveryStart", "deliveryEnd", "orderID"),
+    *("orderType", "auctionProduct", "productID", "quantity", "priceLimit", "loopedBasketID"),
+)
+
+
+def _leg_cells(leg: Leg) -> list[Cell]:
+    window = (f"{moment:%Y-%m-%dT%H:%M:%S}" for moment in (leg.start, leg.end))
+    return [
+        leg.unit,
+        leg.basket,
+        "Response",
+        *window,
+        leg.id,
+        leg.kind,
+        leg.product,
+        leg.order,
+        leg.mw,
+        leg.price,
+        leg.loop,
+    ]
+
+
 def min_ratio(code: str, mar: Decimal | None, venue: Venue) -> Fraction | int:
-    if code == "C02" and venue.clearing.children_curtailable:
+    if code in ("C02", CHILD, SUBSTITUTABLE) and venue.clearing.children_curtailable:
         return 0
     return 1 if mar is None or mar == 1 else Fraction(mar)
 
@@ -104,13 +177,14 @@ def links(code: str, link: str, portfolio: str) -> tuple[str | None, tuple[str, 
 
 def to_book(sheet: Sheet, venue: Venue, grid: Grid) -> Book:
     """Read block codes as links of the order model. The grid must hold the figures exactly."""
+    price_ticks, volume_ticks = cache(grid.price_ticks), cache(grid.volume_ticks)
     orders = (
         Order(
             row.id,
-            grid.price_ticks(row.price or Decimal(0)),
-            tuple((t, grid.volume_ticks(mw)) for t, mw in sorted(row.volumes.items())),
+            price_ticks(row.price or Decimal(0)),
+            tuple((t, volume_ticks(mw)) for t, mw in sorted(row.volumes.items())),
             min_ratio(row.code, row.mar, venue),
-            *links(row.code, row.link, row.portfolio),
+            *(row.basket[1:] if row.basket else links(row.code, row.link, row.portfolio)),
             row.portfolio,
         )
         for row in sheet.rows

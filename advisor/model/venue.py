@@ -27,6 +27,7 @@ class Limits(Strict):
     generations: int | None = Field(None, ge=1)
     children: int | None = Field(None, ge=1)
     group_size: int | None = Field(None, ge=1)
+    baskets: int | None = Field(None, ge=1)
     loops: int | None = Field(None, ge=0)
 
 
@@ -52,7 +53,12 @@ class Venue(Document):
     volume_tick: Number = Field(gt=0)
     min_price: Number
     max_price: Number
-    block_codes: tuple[Literal["C01", "C02", "C04", "C88"], ...]
+    block_codes: tuple[
+        Literal["C01", "C02", "C04", "C88", "PARENT", "CHILD", "SUBSTITUTABLECHILD"], ...
+    ]
+    sheet: Literal["blocks", "baskets"] = "blocks"
+    # Products that share a unit's capacity.
+    directions: dict[Literal["low", "high"], tuple[str, ...]] = Field(default_factory=dict)
     buy_blocks: bool = False
     rules: tuple[str, ...]
     assumed: tuple[str, ...] = ()
@@ -60,16 +66,19 @@ class Venue(Document):
     clearing: Clearing
     overholding_mw: Number = Field(Decimal(0), ge=0)
     opened: date | None = None
-    structures: Literal["efa-blocks", "day-ahead"] = "efa-blocks"
+    structures: Literal["efa-blocks", "day-ahead", "baskets"] = "efa-blocks"
     scenarios: int = Field(1_000, ge=2, le=1_000_000)
     market: str
-    product_markets: dict[str, str] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _prices_have_room(self) -> Self:
         if self.min_price >= self.max_price:
             raise ValueError(f"min_price {self.min_price} is not below max_price {self.max_price}")
         return self
+
+    @property
+    def products(self) -> list[str]:
+        return [name for names in self.directions.values() for name in names]
 
     def grid(self, day: date | None = None, days: int = 1, minutes: int | None = None) -> Grid:
         offered = self.calendar.period_minutes

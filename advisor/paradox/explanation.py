@@ -28,12 +28,16 @@ class ExplainedOrder(OrderResult):
     """Missed: the unsold part of a PRB, of its children in the money, or of a curtailed order."""
 
     label: Label
+    in_the_money: bool
+    at_the_money: bool
     missed_mwh: float
     missed_value: float
     missed_periods: tuple[tuple[int, float], ...]
 
     @property
     def disagrees(self) -> bool:
+        if self.label.in_the_money is not None:
+            return not self.at_the_money and self.label.in_the_money != self.in_the_money
         return self.label.prb is not None and self.label.prb != (self.tag is Tag.PRB)
 
 
@@ -86,8 +90,8 @@ class Explanation:
 
     @cached_property
     def compared(self) -> int:
-        """How many orders have a published tag to compare ours with."""
-        return sum(order.label.prb is not None for order in self.orders)
+        """How many orders have a published tag or rejection code to compare with."""
+        return sum((o.label.prb, o.label.in_the_money) != (None, None) for o in self.orders)
 
 
 @dataclass(frozen=True)
@@ -136,6 +140,8 @@ def explain_orders(
             f"{reason}; the publisher notes: {label.remark}" if label.remark else reason,
             result.family_delta_p,
             label=label,
+            in_the_money=judge.moneyness(i) > 0,
+            at_the_money=not judge.moneyness(i),
             missed_mwh=share and share * book.energy(i) * mwh,
             missed_value=share and share * float(judge.surplus[i]) * money,
             missed_periods=by_period(book, i, share) if share else (),
@@ -206,7 +212,7 @@ class Evidence:
             ):
                 unsure = ", counting only what this file shows accepted, not unfilled demand"
                 return reason if demand else reason + unsure
-        whole = self.judge.delta_p(m for b in book.block(i) for m in self.judge.at_stake(b)) or 0
+        whole = self.judge.whole_delta_p(i)
         what = "its basket" if self.judge.by_basket and book.parents[i] is None else "it"
         what = "its loop" if len(book.block(i)) > 1 else what
         return f"rejected though {what} was in the money by {whole:.4g}; the rows do not show why"

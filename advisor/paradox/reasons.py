@@ -50,8 +50,14 @@ def describe(judge: Judge, i: int, paradox: Callable[[int], str]) -> OrderResult
         judge.delta_p((i,)) or 0.0,
         verdict.tag,
         paradox(i) if verdict.cause is Cause.PARADOX else _reason(judge, i, verdict),
-        judge.delta_p(book.family(i), as_accepted=True) if linked else None,
+        _family_delta_p(judge, i) if linked else None,
     )
+
+
+def _family_delta_p(judge: Judge, i: int) -> float | None:
+    if judge.by_basket and not judge.ratios[i]:
+        return judge.whole_delta_p(i)
+    return judge.delta_p(judge.book.family(i), as_accepted=True)
 
 
 def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
@@ -64,10 +70,9 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
             else wording.format(other=book.orders[verdict.other].id)
         )
     order = book.orders[i]
-    if len(book.block(i)) > 1:
-        return (
-            f"out of the money: its loop as a whole has deltaP {judge.delta_p(book.block(i)):.4g}"
-        )
+    if len(book.block(i)) > 1 or len(judge.at_stake(i)) > 1:
+        whole = "loop" if len(book.block(i)) > 1 else "basket"
+        return f"out of the money: its {whole} as a whole has deltaP {judge.whole_delta_p(i):.4g}"
     sells = order.volumes[0][1] < 0
     own = f"{'asked' if sells else 'bid'} {book.grid.say_price(order.price)}"
     if len(order.volumes) == 1:
@@ -76,7 +81,7 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     price, delta = float(book.grid.price(order.price)), judge.delta_p([i]) or 0.0
     average = price + delta if sells else price - delta
     decimals = 2 if abs(delta) >= 0.01 else 4
-    return f"out of the money: {own}, and its periods averaged {average:.{decimals}f}"
+    return f"out of the money: {own}, and its prices averaged {average:.{decimals}f}"
 
 
 def describe_auction(auction: Auction, outcome: Outcome, rule: Rule) -> list[OrderResult]:

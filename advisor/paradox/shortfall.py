@@ -91,11 +91,18 @@ def why_paradoxical(
 def _beyond_demand(auction: Auction, queue: Queue, i: int) -> str | None:
     """Where an order, taken after the cheaper ones, passes the demand that could pay for it."""
     book, stairs = auction.book, auction.stairs
-    for member in book.block(i):
+    for member in (
+        m
+        for b in book.block(i)
+        for m in (b, *book.children.get(b, ()))
+        if m == b or not book.energy(b)
+    ):
         wanted = {t: stairs[t].edges[-1] for t in book.orders[member].slots}
         if reason := queue.did_not_fit(member, wanted):
             return reason
     order, caps = book.orders[i], [0] * book.grid.slots
+    if auction.venue.clearing.by_basket and (i in book.children or order.loop is not None):
+        return None
     for slot, mw in order.volumes:
         caps[slot] = stairs[slot].highest_price(
             queue.ahead(i, slot) + max(-mw * order.min_ratio, 1)

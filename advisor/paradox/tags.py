@@ -66,6 +66,10 @@ class Judge:
             energy += ratio * self.book.energy(i)
         return round(float(surplus / energy) * self._tick, 10) if energy else None
 
+    def whole_delta_p(self, i: int) -> float:
+        """The deltaP that goes with `moneyness`."""
+        return self.delta_p(m for b in self.book.block(i) for m in self.at_stake(b)) or 0.0
+
     def moneyness(self, i: int) -> Exact:
         """The surplus that an order is judged on: its own, or its whole loop's or basket's."""
         block = self.book.block(i)
@@ -87,6 +91,11 @@ class Judge:
             if self.surplus[child] > (0 if rival is None else self.surplus[rival]):
                 best[choice] = child
         return list(best.values())
+
+    def prbs(self, among: Iterable[int]) -> tuple[int, int]:
+        """How many of these orders are PRBs, and the energy at stake in them."""
+        found = [i for i in among if not self.ratios[i] and self.verdict(i).tag is Tag.PRB]
+        return len(found), sum(self.book.energy(m) for i in found for m in self.at_stake(i))
 
     def verdict(self, i: int) -> Verdict:
         if self.ratios[i]:
@@ -127,8 +136,15 @@ class Judge:
         if group not in self._leaders:
 
             def rank(i: int) -> tuple[Exact, Fraction]:
-                energy = sum(map(self.book.energy, self.book.block(i)))
+                energy = sum(
+                    self.book.energy(m) for b in self.book.block(i) for m in self.at_stake(b)
+                )
                 return self.ratios[i], Fraction(self.moneyness(i)) / (energy or 1)
 
-            self._leaders[group] = max(self.book.groups[group], key=rank)
+            members = self.book.groups[group]
+            won = [i for i in members if self.ratios[i]]
+            contenders = won or [i for i in members if self.moneyness(i) > 0] or members[:1]
+            self._leaders[group] = (
+                max(contenders, key=rank) if len(contenders) > 1 else contenders[0]
+            )
         return self._leaders[group]

@@ -58,6 +58,7 @@ def cleared_json(cleared: ClearedAuction) -> Document:
         "venue": cleared.auction.venue.name,
         "rule": cleared.rule,
         "engine": cleared.engine,
+        "products": [name for name in cleared.auction.book.grid.products if name],
         "welfare": cleared.welfare,
         "proven": cleared.proven,
         "gap": cleared.gap,
@@ -78,6 +79,8 @@ def _explained(order: ExplainedOrder) -> Document:
         "date": label.day and label.day.isoformat(),
         "published_tag": None if label.prb is None else "PRB" if label.prb else "No",
         "inferred": label.inferred,
+        "in_the_money": order.in_the_money,
+        **({"basket": label.basket, "published_code": label.code or None} if label.basket else {}),
     }
 
 
@@ -105,7 +108,11 @@ def _orders(sheet: Sheet) -> list[Document]:
             "link": row.link or None,
             "price": _number(row.price),
             "mar": _number(row.mar),
-            "volumes": [float(row.volumes.get(t, 0)) for t in range(sheet.periods)],
+            "volumes": [
+                float(row.volumes.get(t, 0))
+                for t in range(sheet.periods * (len(sheet.products) or 1))
+            ],
+            **({"loop": row.legs[0].loop or None} if row.legs else {}),
         }
         for row in sheet.rows
     ]
@@ -124,6 +131,7 @@ def advice_json(advice: Advice) -> Document:
         "venue": advice.venue.name,
         "rule": advice.rule,
         "market": advice.market.name,
+        "products": [name for name in advice.asset.grid.products if name],
         "scenarios": advice.scenarios,
         "seed": advice.seed,
         "objective": advice.goal.objective,

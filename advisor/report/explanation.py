@@ -25,22 +25,32 @@ def unit_cells(unit: UnitSummary) -> list[str]:
 def placed_cells(order: ExplainedOrder) -> list[str]:
     """An order's cells, with its unit, product and day ahead of the reason."""
     *cells, reason = order_cells(order)
-    place = ", ".join(str(p) for p in (order.portfolio, order.label.product, order.label.day) if p)
+    label = order.label
+    basket = label.basket and f"basket {label.basket}"
+    place = ", ".join(str(p) for p in (order.portfolio, label.product, label.day, basket) if p)
     return [*cells, f"{place}: {reason}" if place else reason]
 
 
 def agreement(explanation: Explanation) -> str:
     compared, differing = explanation.compared, len(explanation.disagreements)
     share = f"{compared - differing:,} of {count(compared, 'order')}"
+    if explanation.venue.clearing.by_basket:
+        return f"Our moneyness agrees with the published rejection code on {share}"
     return f"Our tag agrees with the published one on {share}"
 
 
 def disagreement(order: ExplainedOrder) -> str:
     theirs = "PRB" if order.label.prb else "No"
+    ours = order.tag.value
+    if order.label.in_the_money is not None:
+        theirs, ours = (
+            f"code {order.label.code}",
+            f"{'in' if order.in_the_money else 'out of'} the money",
+        )
     guessed = ", inferred" if order.label.inferred else ""
     return (
         f"Order {order.id} (row {order.label.line}{guessed}): published {theirs}, "
-        f"ours {order.tag.value}; {order.reason}"
+        f"ours {ours}; {order.reason}"
     )
 
 

@@ -101,11 +101,11 @@ class Screen:
 
     def sheet(self, sheet: Sheet) -> None:
         header, *rows = sheet_cells(sheet)
-        self.wide_table(header, rows, fixed=header.index("1"))
+        self.wide_table(header, rows, fixed=header.index("1") if "1" in header else 1)
 
 
 def sheet_cells(sheet: Sheet) -> list[list[str]]:
-    table = sheet.table()
+    table = _basket_table(sheet) if sheet.products else sheet.table()
 
     def shown(cell: Cell, column: Cell) -> str:
         if isinstance(cell, Decimal):
@@ -113,3 +113,25 @@ def sheet_cells(sheet: Sheet) -> list[list[str]]:
         return cell or ""
 
     return [[shown(cell, name) for cell, name in zip(row, table[0], strict=True)] for row in table]
+
+
+def _basket_table(sheet: Sheet) -> list[list[Cell]]:
+    """The published layout is too wide to read, so each order is one line, with its EFA."""
+    windows = {row.link: slot % sheet.periods for row in sheet.rows for slot in row.volumes}
+    return [
+        ["Basket", "EFA", "Type", "Price", *(name for name in sheet.products), "Loop"],
+        *(
+            [
+                row.link,
+                str(windows.get(row.link, 0) + 1),
+                row.code.replace("SUBSTITUTABLE", "sub. ").lower(),
+                row.price,
+                *(
+                    next((leg.mw for leg in row.legs if leg.product == name), None)
+                    for name in sheet.products
+                ),
+                row.legs[0].loop,
+            ]
+            for row in sheet.rows
+        ),
+    ]

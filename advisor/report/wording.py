@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from advisor.model.market import Market
+from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed
 from advisor.model.words import count, listed, plain
 from advisor.stress.advice import Advice, Check
@@ -186,10 +186,22 @@ def _provenance(market: Market) -> list[str]:
         else "The rivals' sizes and structures, which drive PRBs, are assumed."
     )
     days = f"{fitted.start} to {fitted.end} ({count(fitted.days, 'day')})"
-    return [f"Fitted to {market.product} prices from {days}.", rivals]
+    return [f"Fitted to published prices from {days}.", rivals]
 
 
-def market_facts(market: Market | Replayed, currency: str) -> list[str]:
+def market_facts(market: Market | Markets | Replayed, currency: str) -> list[str]:
+    if isinstance(market, Markets):
+        facts = [fact for one in market.markets for fact in market_facts(one, currency)]
+        common = [fact for fact in facts if facts.count(fact) == len(market.markets)]
+        own = (
+            f"{one.name}: " + " ".join(f for f in market_facts(one, currency) if f not in common)
+            for one in market.markets
+        )
+        return [
+            *own,
+            *dict.fromkeys(common),
+            "The products' prices are taken to move independently.",
+        ]
     if isinstance(market, Replayed):
         taken, dates = count(market.removed_orders, "order"), f"{market.start} to {market.end}"
         return [f"Published {market.product} books from {dates}, less {taken} of your own."]

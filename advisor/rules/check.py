@@ -2,11 +2,13 @@
 
 from collections.abc import Collection
 
-from advisor.rules import delivery, families, links, orders
+from advisor.rules import baskets, delivery, families, links, orders
 from advisor.rules.finding import Breach, Context, Finding, OrderRule, SheetReport
 
 CATALOGUE = {
-    rule.code: rule for module in (orders, families, links, delivery) for rule in module.RULES
+    rule.code: rule
+    for module in (orders, families, links, baskets, delivery)
+    for rule in module.RULES
 }
 
 
@@ -17,11 +19,13 @@ def check_sheet(context: Context, skip: Collection[str] = ()) -> SheetReport:
         rules += delivery.UNIT_RULES
     findings = [_finding(context, rule, breach) for rule in rules for breach in rule.check(context)]
     findings.sort(key=lambda finding: finding.row or 0)
-    sizes = tuple(links.family_sizes(context).values())
+    sizes = () if context.sheet.products else tuple(links.family_sizes(context).values())
     return SheetReport(context.sheet.name, len(context.sheet.rows), tuple(findings), sizes)
 
 
 def _finding(context: Context, rule: OrderRule, breach: Breach) -> Finding:
+    if breach.row and isinstance(breach.column, int):
+        breach = breach._replace(row=context.at_slot(breach.row, breach.column))
     assumed = rule.code in context.venue.assumed
     return Finding(
         code=rule.code,

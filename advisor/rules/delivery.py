@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from advisor.model.errors import InputError, Problem
 from advisor.model.grid import Exact
-from advisor.model.words import count, listed, plain, runs
+from advisor.model.words import count, listed, plain, runs, spans
 from advisor.rules.finding import Breach, Context, rule
 
 
@@ -72,6 +72,24 @@ def over_capacity(context: Context) -> Iterator[Breach]:
             )
             fix = f"Offer {plain(mw - capacity)} MW less there."
             yield Breach(context.sheet.rows[last], slot, found, fix)
+    yield from _over_shared_limits(context)
+
+
+def _over_shared_limits(context: Context) -> Iterator[Breach]:
+    book, mine, grid = context.book, set(own_orders(context)), context.grid
+    for products, limits in context.asset.shared if context.asset else ():
+        for t, limit in enumerate(limits):
+            sold = {i: mw for i, mw in book.sales_in(products, t).items() if i in mine}
+            if len(products) > 1 and (peak := book.grid.mw(book.most(sold))) > limit:
+                names = listed([grid.products[product] for product in products])
+                found = f"{plain(peak)} MW of {names} could win in {grid.period_name} {t + 1}"
+                fix = "Offer less, or make them substitutable children or alternative baskets."
+                yield Breach(
+                    context.sheet.rows[max(sold)],
+                    "volume",
+                    f"{found}; they share {plain(limit)} MW",
+                    fix,
+                )
 
 
 @rule("below-min-mw", "No outcome has the unit on below its `min_mw`.")
@@ -95,15 +113,19 @@ def short_run(context: Context) -> Iterator[Breach]:
     least = context.asset.min_run if context.asset else 1
     for i in own_orders(context):
         row = context.sheet.rows[i]
-        for run in runs(_smallest_outcome(context, i)):
-            own = [slot for slot in run if slot in row.volumes]
-            inherited = (parent := context.parent(row)) and set(own) <= set(parent.volumes)
-            if len(run) < least and own and not inherited:
+        periods, parent = context.grid.periods, context.book.parents[i]
+        above = {
+            slot % periods
+            for slot in (() if parent is None else context.sheet.rows[parent].volumes)
+        }
+        for run in runs(slot % periods for slot in _smallest_outcome(context, i)):
+            own = [slot for slot in row.volumes if slot % periods in run]
+            if len(run) < least and not {slot % periods for slot in own} <= above:
                 found = (
-                    f"Order {row.id} could have the unit on for {context.grid.say_slots(run)} "
-                    f"alone, and its shortest run is {count(least, 'period')}"
+                    f"Order {row.id} could have the unit on for {context.grid.period_name} "
+                    f"{spans(run)} alone, and its shortest run is {count(least, 'period')}"
                 )
-                fix = f"Cover at least {least} adjacent periods with it, or with its parent."
+                fix = f"Cover at least {least} adjacent periods with it, its parent or its loop."
                 yield Breach(row, own[0], found, fix)
 
 

@@ -1,16 +1,16 @@
 """A rule, and what is reported when a sheet breaks it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from advisor.model.asset import Asset
 from advisor.model.errors import AdvisorError
 from advisor.model.grid import Grid
 from advisor.model.order import Book
 from advisor.model.sheet import Row, Sheet, to_book
-from advisor.model.unit import Asset
 from advisor.model.venue import Venue
 
 
@@ -105,6 +105,13 @@ class Context:
             name = next((row.portfolio for row in line if row.portfolio), unnamed)
             found.setdefault(name, []).append(i)
         return found
+
+    def at_slot(self, row: Row, slot: int) -> Row:
+        """An order as it stands in the row that holds a slot: for a basket, that product's leg."""
+        product = self.grid.products[slot // self.grid.periods] if row.legs else None
+        return next(
+            (replace(row, line=leg.line) for leg in row.legs if leg.product == product), row
+        )
 
     def parent(self, row: Row) -> Row | None:
         return None if row.parent is None else self.by_id.get(row.parent)

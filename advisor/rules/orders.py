@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import floor
 
+from advisor.model.sheet import PARENT
 from advisor.model.words import listed, plain, priced, runs
 from advisor.rules.finding import Breach, Context, rule
 
@@ -50,21 +51,27 @@ def unknown_code(context: Context) -> Iterator[Breach]:
             yield Breach(row, "code", found, f"Use {listed(codes, 'or')}.")
 
 
-@rule("empty-order", "An order has volume in at least one period.")
+@rule("empty-order", "An order has some volume, unless it is a basket's parent.")
 def empty_order(context: Context) -> Iterator[Breach]:
     for row in context.sheet.rows:
-        if not row.volumes:
+        if not row.volumes and row.code != PARENT:
             yield Breach(row, None, f"Order {row.id} has no volume", "Add one, or delete the row.")
 
 
-@rule("volume-sign", "A sale is negative. Where blocks may buy, one block does not do both.")
+@rule(
+    "volume-sign", "A sale is negative, but a basket's quantity positive. No block buys and sells."
+)
 def volume_sign(context: Context) -> Iterator[Breach]:
     for row in context.sheet.rows:
         if not (slots := sorted(slot for slot, mw in row.volumes.items() if mw > 0)):
             continue
         mw = plain(row.volumes[slots[0]])
         found = f"The volume is positive ({mw}) in {context.grid.say_slots(slots)}"
-        if not context.venue.buy_blocks:
+        if row.basket:
+            yield Breach(
+                row, slots[0], f"The quantity is -{mw}", f"Write {mw}: quantities are positive."
+            )
+        elif not context.venue.buy_blocks:
             yield Breach(row, slots[0], found, f"Write -{mw} to sell {mw} MW.")
         elif len(slots) < len(row.volumes):
             fix = "Check the signs, or make it a buy block and a sell block."
@@ -117,8 +124,8 @@ def volume_tick(context: Context) -> Iterator[Breach]:
     tick = context.venue.volume_tick
     for row in context.sheet.rows:
         for slot, mw in row.volumes.items():
-            if near := _neighbours(mw, tick):
-                found = f"The volume {plain(mw)} is not a multiple of {plain(tick)} MW"
+            if near := _neighbours(written := -mw if row.basket else mw, tick):
+                found = f"The volume {plain(written)} is not a multiple of {plain(tick)} MW"
                 yield Breach(row, slot, found, f"Use {plain(near[0])} or {plain(near[1])}.")
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from advisor.model.asset import Asset
 from advisor.model.auction import Auction
-from advisor.model.market import Market
+from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed
 from advisor.model.sheet import Sheet
-from advisor.model.unit import Asset
 from advisor.model.venue import Rule, Venue
 from advisor.stress.choice import Goal
 from advisor.stress.metrics import Estimate
@@ -61,7 +61,7 @@ class Advice:
 
     asset: Asset
     venue: Venue
-    market: Market | Replayed
+    market: Market | Markets | Replayed
     rule: Rule
     scenarios: int
     seed: int

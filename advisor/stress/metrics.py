@@ -5,8 +5,8 @@ from math import sqrt
 
 import numpy as np
 
+from advisor.model.asset import Asset
 from advisor.model.packed import UNIT_PRB_ENERGY, UNIT_PRBS, Floats
-from advisor.model.unit import Asset
 from advisor.stress.foresight import best_cycling
 
 METRICS = ("prb_probability", "prb_mwh", "missed_mwh", "missed_value", "accepted_mwh", "profit")
@@ -38,6 +38,16 @@ def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
     capacity = np.array([float(mw / grid.volume_tick) for mw in asset.capacity])
     to_mwh = hours * float(grid.volume_tick)
     missed = (capacity - sold).clip(0) * (margin > 0) * to_mwh
+    for products, limits in asset.shared:
+        # What a shared limit has left goes to the products with the best margins first.
+        slots = np.array(products)[:, None] * grid.periods + np.arange(grid.periods)
+        best_first = np.argsort(-margin[..., slots], axis=-2, kind="stable")
+        wanted = np.take_along_axis(missed[..., slots], best_first, axis=-2)
+        spare = np.array(limits, float) * hours[: grid.periods] - (sold * to_mwh)[..., slots].sum(
+            axis=-2
+        )
+        granted = (spare[..., None, :] - (wanted.cumsum(axis=-2) - wanted)).clip(0, wanted)
+        missed[..., slots] = np.take_along_axis(granted, best_first.argsort(axis=-2), axis=-2)
     discharged = sold.clip(0) * to_mwh
     # The unit's price applies to what it sells; what it buys costs the market's.
     profit = (discharged * margin + sold.clip(max=0) * to_mwh * prices).sum(axis=-1)

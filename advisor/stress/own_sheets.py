@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from advisor.model.asset import Asset, SharedLimit
 from advisor.model.grid import Grid
 from advisor.model.order import Book
-from advisor.model.unit import Asset
+from advisor.model.venue import Venue
 from advisor.stress.runner import Orders
 
 
@@ -34,7 +35,7 @@ def asset_on(asset: Asset, day: int, grid: Grid) -> Asset:
     )
 
 
-def implied_asset(books: Sequence[Book]) -> Asset:
+def implied_asset(books: Sequence[Book], venue: Venue) -> Asset:
     """The unit that the sheets describe, when there is no unit file.
 
     Capacity is the most that any sheet offers. The price is the lowest among the shortest
@@ -51,4 +52,13 @@ def implied_asset(books: Sequence[Book]) -> Asset:
             if mw > 0
         ]
         price.append(grid.price(min(offers, default=(0, 0))[1]))
-    return Asset("Your sheets", grid, tuple(capacity), tuple(price), (Decimal(0),) * grid.slots)
+    shared = []
+    for names in venue.directions.values() if len(grid.products) > 1 else ():
+        if members := tuple(n for n, name in enumerate(grid.products) if name in names):
+            peaks = (
+                max(book.most(book.sales_in(members, t)) for book in books)
+                for t in range(grid.periods)
+            )
+            shared.append(SharedLimit(members, tuple(map(grid.mw, peaks))))
+    least = (Decimal(0),) * grid.slots
+    return Asset("Your sheets", grid, tuple(capacity), tuple(price), least, shared=tuple(shared))

@@ -8,7 +8,7 @@ from advisor.markets.scenarios import Day
 from advisor.model.grid import Exact
 from advisor.model.order import Order
 from advisor.model.venue import Rule
-from advisor.paradox.tags import Judge, Tag
+from advisor.paradox.tags import Judge
 
 
 class Task(NamedTuple):
@@ -25,15 +25,12 @@ def _result(day: Day, orders: tuple[Order, ...], rule: Rule) -> list[float]:
     auction, own = day.with_unit(orders)
     book, outcome = auction.book, clear_auction(auction, rule)
     judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing.by_basket)
-    rejected = [i for i, ratio in enumerate(outcome.ratios) if not ratio]
-    prbs = [i for i in rejected if judge.verdict(i).tag is Tag.PRB]
-    mine = [i for i in prbs if i in own]
+    rivals = [i for i in range(len(book.orders)) if i not in own]
     sold = book.supply([ratio if i in own else 0 for i, ratio in enumerate(outcome.ratios)])
     tallies: list[Exact] = [
-        len(mine),
-        sum(book.energy(member) for i in mine for member in judge.at_stake(i)),
-        sum(i not in own for i in rejected),
-        len(prbs) - len(mine),
+        *judge.prbs(own),
+        sum(not outcome.ratios[i] for i in rivals),
+        judge.prbs(rivals)[0],
         -bool(outcome.gap),
     ]
     return [float(value) for value in (*outcome.prices, *sold, *tallies)]

@@ -8,13 +8,13 @@ from typing import Self
 
 import numpy as np
 
-from advisor.engine.packing import pack_book, pack_days
 from advisor.markets.scenarios import CHUNK, Chunk, Scenarios
-from advisor.model.order import Book, Order
-from advisor.model.packed import TALLIES, UNSOLVED, Floats, PackedBooks
+from advisor.model.asset import Asset
+from advisor.model.order import Order
+from advisor.model.packed import UNSOLVED, Floats
 from advisor.model.progress import Progress
-from advisor.model.unit import Asset
 from advisor.model.venue import Engine, Rule
+from advisor.stress.compiled import Compiled
 from advisor.stress.metrics import Tally
 from advisor.stress.reference import Task, clear_task
 from advisor.stress.workers import Workers
@@ -63,19 +63,22 @@ class Runner:
 
     def results(self, trial: Trial, candidates: Sequence[Orders]) -> Iterator[Floats]:
         """For each chunk in turn, an array by day and candidate; see `advisor.model.packed`."""
-        compiled = self.engine == "auto" or trial.rough
-        packed = self._packed(trial.scenarios, candidates) if compiled else {}
-        if packed:
-            from advisor.engine.batch import warm_up  # loads Numba
+        compiled = Compiled(
+            trial.scenarios, trial.rule, candidates, self.engine == "auto" or trial.rough
+        )
+        compiled.warm_up(self.progress)
 
-            warm_up(trial.scenarios.venue, lambda text: self.progress(text, 0, 0))
-        books = PackedBooks.joined(list(packed.values())) if packed else None
+        def clear(start: int) -> tuple[Chunk, Floats]:
+            chunk = trial.scenarios.chunk(
+                trial.stream, start // CHUNK, min(CHUNK, trial.days - start)
+            )
+            return chunk, compiled.clear(chunk)
+
         starts = iter(range(0, trial.days, CHUNK))
         pending: deque[Future[tuple[Chunk, Floats]]] = deque()
         for start in range(0, trial.days, CHUNK):
             while len(pending) <= self.jobs and (ahead := next(starts, None)) is not None:
-                job = trial, ahead, books, list(packed), len(candidates)
-                pending.append(self._threads.submit(_compiled_chunk, *job))
+                pending.append(self._threads.submit(clear, ahead))
             chunk, results = pending.popleft().result()
             if not trial.rough:
                 self._finish(trial, chunk, results, candidates, start)
@@ -84,15 +87,10 @@ class Runner:
 
     def unsolved_share(self, trial: Trial, candidates: Sequence[Orders]) -> float:
         """The share of the first days' clearings that the compiled engine leaves to the MILP."""
-        if self.engine == "milp" or not self._packed(trial.scenarios, candidates):
+        if self.engine == "milp":
             return 1.0
         rough = Trial(trial.label, trial.scenarios, trial.rule, min(CHUNK, trial.days), rough=True)
         return float((next(self.results(rough, candidates))[..., UNSOLVED] > 0).mean())
-
-    @staticmethod
-    def _packed(scenarios: Scenarios, candidates: Sequence[Orders]) -> dict[int, np.ndarray]:
-        books = (pack_book(Book(scenarios.grid, orders), scenarios.venue) for orders in candidates)
-        return {n: book.rows for n, book in enumerate(books) if book is not None}
 
     def _finish(
         self, trial: Trial, chunk: Chunk, results: Floats, candidates: Sequence[Orders], start: int
@@ -104,23 +102,3 @@ class Runner:
             results[n, left[n]] = rows
             self.unproven += sum(row[UNSOLVED] < 0 for row in rows)
             self.progress(trial.label, start + n, trial.days)
-
-
-def _compiled_chunk(
-    trial: Trial, start: int, books: PackedBooks | None, columns: list[int], candidates: int
-) -> tuple[Chunk, Floats]:
-    venue, grid = trial.scenarios.venue, trial.scenarios.grid
-    chunk = trial.scenarios.chunk(trial.stream, start // CHUNK, min(CHUNK, trial.days - start))
-    results = np.zeros((chunk.size, candidates, 2 * grid.slots + TALLIES))
-    results[..., UNSOLVED] = 1
-    if books is None:
-        return chunk, results
-    from advisor.engine.batch import clear_packed
-
-    packed = chunk.packed
-    if packed is None:
-        days = [chunk.day(n) for n in range(chunk.size)]
-        packed = pack_days([day.auction for day in days], [day.unit_row for day in days])
-    if packed is not None and (cleared := clear_packed(packed, books, venue, grid, trial.rule)):
-        results[:, columns] = cleared.results
-    return chunk, results

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from advisor.model.unit import Asset
+from advisor.model.asset import Asset
 from advisor.stress.choice import Goal, choose, frontier
 from advisor.stress.metrics import Tally
 from advisor.stress.runner import Runner, Trial

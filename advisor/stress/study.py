@@ -6,8 +6,8 @@ from operator import add
 
 from advisor.markets.scenarios import CHUNK
 from advisor.markets.shifts import SHIFTS
+from advisor.model.asset import Asset
 from advisor.model.sheet import Sheet
-from advisor.model.unit import Asset
 from advisor.stress.advice import NEXT_TO_NOTHING, Advice, Check, PrbDay, Structure
 from advisor.stress.choice import Goal, choose, eligible, finalists, frontier, leaders
 from advisor.stress.metrics import METRICS, Tally
@@ -84,7 +84,13 @@ class Study:
                     entrant.sheet,
                     {m: tally.estimate(c, m) for m in METRICS},
                     {m: tally.difference(c, pick, m) for m in METRICS},
-                    tuple((tally.missed[c] / tally.days).round(8).tolist()),
+                    tuple(
+                        (tally.missed[c] / tally.days)
+                        .reshape(-1, grid.periods)
+                        .sum(axis=0)
+                        .round(8)
+                        .tolist()
+                    ),
                     c in edge,
                 )
                 for c, entrant in enumerate(self.entrants)

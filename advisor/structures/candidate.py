@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil
 
+from advisor.model.asset import Asset
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
 from advisor.model.order import Order
 from advisor.model.schema import at
-from advisor.model.unit import Asset
 from advisor.model.venue import Venue
 from advisor.model.words import count, plain, runs
 
@@ -71,7 +71,10 @@ def offer_of(asset: Asset, venue: Venue) -> Offer:
             f"{where} cannot be offered: no multiple of {tick} lies between min_mw and capacity."
         )
     usable = [t for t, mw in enumerate(capacity) if mw >= least[t]]
-    if short := [t for run in runs(usable) if len(run) < asset.min_run for t in run]:
+    # Several products can make up a run between them.
+    if len(grid.products) > 1:
+        short = []
+    elif short := [t for run in runs(usable) if len(run) < asset.min_run for t in run]:
         shortest = count(asset.min_run, "period")
         notes.append(
             f"{grid.say_slots(short)} cannot be offered: the unit's shortest run is {shortest}."

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from advisor.model.unit import Asset
+from advisor.model.asset import Asset
 from advisor.model.venue import Venue
+from advisor.structures.baskets import single_product, single_product_shapes
 from advisor.structures.candidate import Candidate, LeftOut, offer_of
 from advisor.structures.day_ahead import thermal_structures
+from advisor.structures.products import several_products
 from advisor.structures.shapes import searched_structures
 from advisor.structures.standard import standard_structures
 from advisor.structures.storage import storage_structures
@@ -35,7 +37,15 @@ def _day_ahead(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
     )
 
 
-_BUILDERS = {"efa-blocks": _efa_blocks, "day-ahead": _day_ahead}
+def _baskets(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
+    offer = offer_of(asset, venue)
+    notes = [*offer.notes, "State-of-energy rules are not modelled; reflect them in the capacity."]
+    if asset.shared:
+        return Built(several_products(offer, asset, venue, outlook), (), notes)
+    return Built(single_product(offer), single_product_shapes(offer), notes)
+
+
+_BUILDERS = {"baskets": _baskets, "efa-blocks": _efa_blocks, "day-ahead": _day_ahead}
 
 
 def structures_for(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:

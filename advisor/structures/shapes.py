@@ -31,13 +31,13 @@ def parent_sizes(offer: Offer) -> list[int]:
     return sorted({round(low * (high / low) ** (n / steps)) for n in range(steps + 1)})
 
 
-def searched_structures(offer: Offer) -> Iterator[Candidate]:
+def searched_structures(offer: Offer, stacks: Sequence[int] = STACKS) -> Iterator[Candidate]:
     ways = (islice(splits(stretch, offer.min_run), MOST_SPLITS) for stretch in offer.stretches)
     for way in islice(product(*ways), MOST_SPLITS):
-        yield from _on_split(offer, list(chain(*way)))
+        yield from _on_split(offer, list(chain(*way)), stacks)
 
 
-def _on_split(offer: Offer, parts: Sequence[range]) -> Iterator[Candidate]:
+def _on_split(offer: Offer, parts: Sequence[range], stacks: Sequence[int]) -> Iterator[Candidate]:
     grid = offer.grid
     cuts = [f"{part.start + 1}-{part.stop}" if len(part) > 1 else str(part.stop) for part in parts]
     name, where = (
@@ -59,7 +59,7 @@ def _on_split(offer: Offer, parts: Sequence[range]) -> Iterator[Candidate]:
         yield candidate(
             f"{mw}mw+children", f"a {mw} MW parent each, with children on top", families
         )
-    for layers in STACKS:
+    for layers in stacks:
         if all(_room(offer, part) < layers for part in parts):
             break
         even = [family for part in parts for family in _even_stack(offer, part, layers)]

@@ -8,8 +8,8 @@ from fractions import Fraction
 from math import floor
 from typing import NamedTuple
 
+from advisor.model.asset import Storage
 from advisor.model.order import Order
-from advisor.model.unit import Storage
 from advisor.model.venue import Venue
 from advisor.structures.candidate import Candidate, LeftOut, Offer
 

@@ -1,27 +1,27 @@
-# A simulated day of the Dynamic Low High auction in spring 2020. Copy it, edit it, and pass it
-# with --market. Any MW or price figure is one number, or a list with one for each EFA.
+# DCL in NESO's Enduring Auction Capability, as advisor calibrate fits it to twelve months of results.
 format: 1
 name: dcl
-description: >-
-  Dynamic Low High in spring 2020. Demand, price levels and the share of PRBs follow the ESO's
-  published figures; the rivals' sizes and structures are assumed.
+description: Supported by National Energy SO Open Data.
 venue: gb-eac
-product: DLH
-demand:                 # a staircase: each step buys that many more MW at up to its price
-  - {mw: 100, price: 11}
-demand_variation: 0     # standard deviation from day to day, as a share
-level:                  # what rivals' offers centre on, over many days
-  p10: [2.5, 2.5, 6.5, 6.3, 6.1, 6.0]
-  median: [3.3, 3.3, 8.7, 8.45, 8.1, 7.95]
-  p90: [3.8, 3.8, 9.7, 9.45, 9.1, 8.9]
-  shared: 0.8           # the share of that movement which all of a day's periods have in common
+product: DCL
+rule: welfare
+demand:
+- mw: [1199, 1188, 1264, 1222, 1296, 1142]
+  price: 35
+  caps_price: true
+- {mw: 20, price: 0, caps_price: false}
+demand_variation: 0.12
+level:
+  p10: [0.92, 0.82, 1.32, 0.94, 1.83, 1.74]
+  median: [1.74, 1.6, 3.29, 2.11, 3.7, 3.85]
+  p90: [4.15, 3.92, 5.85, 4.19, 7.59, 6.78]
+  shared: 0.49
 rivals:
-  count: 12
-  availability: 1       # the chance that a rival bids on a given day
-  sizes_mw: [1, 2, 5, 7, 10, 16, 19, 20, 20, 20]   # each is equally likely
-  structures:           # shares
-
-    single-period: 0.5
-
-    single-period-curtailable: 0.5
-  price_spread: 0.15    # standard deviation of offers around the level, as a share of it
+  count: 56
+  sizes_mw: [1, 1, 1, 10, 20, 40, 50, 50, 75, 100]
+  structures: {single-period: 0.5, single-period-curtailable: 0.5}
+  availability: 1
+  price_spread: 0.25
+  min_spread: 0.29
+  min_price: 0
+fitted: {history: NESO's response auction results, start: 2025-02-21, end: 2026-02-20, days: 365}

@@ -46,4 +46,3 @@ clearing:
   pricing: least-cost
   children_curtailable: true
 market: dlh
-product_markets: {DLH: dlh, LFS: lfs}

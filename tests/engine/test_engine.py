@@ -8,8 +8,9 @@ import pytest
 
 from advisor.api.inputs import GivenMarket
 from advisor.clearing.reference import clear_auction, priced_outcome
-from advisor.engine.batch import allocate_compiled, clear_packed, no_candidate
+from advisor.engine.batch import clear_packed, no_candidate
 from advisor.engine.packing import pack_book, pack_days
+from advisor.engine.single import allocate_compiled
 from advisor.markets.simulated import SimulatedMarket
 from advisor.model.packed import UNSOLVED
 from advisor.model.progress import silent

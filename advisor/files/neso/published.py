@@ -1,18 +1,56 @@
 """Every auction in one of NESO's order files."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import partial
+from typing import TypeVar
 
-from advisor.files.library import load_venue
+from advisor.files.layout import Layout
+from advisor.files.library import BASKET_VENUE, load_venue
+from advisor.files.neso.basket_results import legs_by_day, published_baskets
+from advisor.files.neso.baskets import BASKETS, read_basket_legs
 from advisor.files.neso.blocks import published_auction
 from advisor.files.neso.rows import BLOCKS, read_legs
 from advisor.files.source import Source
-from advisor.files.table import open_table
+from advisor.files.table import Table, open_table
 from advisor.model.collection import no_collection
 from advisor.model.published import Published
+from advisor.model.venue import Venue
+
+T = TypeVar("T")
 
 
-def read_published(source: Source) -> Iterator[Published]:
-    with no_collection(), open_table(source, BLOCKS) as table:
-        legs = read_legs(table)
-    for day in sorted(legs):
-        yield published_auction(day, legs.pop(day), load_venue(None), table.file)
+def auctions_in(table: Table, venue: Venue) -> dict[date, Callable[[], Published]]:
+    """Each auction by its first day. One is built, and its rows let go, only when asked for."""
+    with no_collection():
+        if table.layout is BASKETS:
+            baskets = legs_by_day(read_basket_legs(table), venue, table.file)
+            return {
+                d: partial(_once, published_baskets, d, baskets, venue, table.file)
+                for d in sorted(baskets)
+            }
+        blocks = read_legs(table)
+    table.raise_problems()
+    return {
+        d: partial(_once, published_auction, d, blocks, venue, table.file) for d in sorted(blocks)
+    }
+
+
+def _once(
+    build: Callable[[date, T, Venue, str], Published],
+    day: date,
+    rows: dict[date, T],
+    venue: Venue,
+    file: str,
+) -> Published:
+    return build(day, rows.pop(day), venue, file)
+
+
+def venue_of(table: Table) -> Venue:
+    return load_venue(BASKET_VENUE if table.layout is BASKETS else None)
+
+
+def read_published(source: Source, *layouts: Layout) -> Iterator[Published]:
+    with open_table(source, BLOCKS, *layouts) as table:
+        auctions = auctions_in(table, venue_of(table))
+    return (build() for build in auctions.values())

@@ -60,9 +60,7 @@ def advice_page(advice: Advice) -> tuple[str, list[Section]]:
         advice.venue.currency,
     )
     books = {
-        s.name: to_book(
-            s.sheet, advice.venue, s.sheet.fitted(advice.venue.grid_for(s.sheet.periods))
-        )
+        s.name: to_book(s.sheet, advice.venue, s.sheet.fitted(s.sheet.grid(advice.venue)))
         for s in advice.structures
     }
     tables = [

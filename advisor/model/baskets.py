@@ -1,0 +1,146 @@
+"""Baskets, as NESO's Enduring Auction Capability spells the order model.
+
+A basket is a parent and its children in one window. A unit's overlapping baskets are an exclusive
+group, and so are a basket's substitutable children. A loop ties the parents of its baskets.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from itertools import count
+
+from advisor.model.order import Book, Order
+from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Basket, Leg, Row, Sheet, to_sheet
+from advisor.model.venue import Venue
+
+COLUMNS: dict[str | int, str] = {
+    "id": "orderID",
+    "code": "orderType",
+    "link": "basketID",
+    "portfolio": "auctionUnit",
+    "price": "priceLimit",
+    "volume": "quantity",
+    "product": "auctionProduct",
+    "start": "deliveryStart",
+    "end": "deliveryEnd",
+    "loop": "loopedBasketID",
+}
+
+
+def basket_rows(legs: Iterable[Leg], slot_of: Callable[[Leg], int]) -> list[Row]:
+    """One row for each order. Its first leg speaks for it; the rules check the others."""
+    orders: dict[tuple[str, str], list[Leg]] = {}
+    parents: dict[str, Leg] = {}
+    starts: dict[str, set[float]] = {}
+    for leg in legs:
+        orders.setdefault((leg.basket, leg.order), []).append(leg)
+        if leg.kind == PARENT:
+            parents.setdefault(leg.basket, leg)
+            starts.setdefault(leg.unit, set()).add(leg.start.timestamp())
+    in_order = {unit: sorted(moments) for unit, moments in starts.items()}
+    rows = []
+    for (basket, _), own in orders.items():
+        first, groups = own[0], []
+        if first.kind == PARENT:
+            # Windows that overlap all hold the latest of their starts.
+            moments = in_order[first.unit]
+            span = slice(*(bisect_left(moments, t.timestamp()) for t in (first.start, first.end)))
+            groups = [f"{first.unit} at {moment:.0f}" for moment in moments[span]]
+        elif first.kind == SUBSTITUTABLE:
+            groups = [f"substitutes in {basket}"]
+        parent = (
+            None
+            if first.kind == PARENT
+            else parents[basket].id
+            if basket in parents
+            else f"of basket {basket}"
+        )
+        loop = first.loop if first.kind == PARENT and first.loop else None
+        placed = Basket(tuple(own), parent, tuple(groups), loop)
+        volumes = {slot_of(leg): -leg.mw for leg in own if leg.mw}
+        rows.append(
+            Row(
+                first.id,
+                first.kind,
+                basket,
+                first.price,
+                volumes,
+                None,
+                first.unit,
+                line=first.line,
+                basket=placed,
+            )
+        )
+    return rows
+
+
+def basket_sheet(
+    name: str, legs: Sequence[Leg], venue: Venue, products: Sequence[str] = ()
+) -> Sheet:
+    """Legs on the EFAs that they start in. `products` come first, then any others offered."""
+    calendar, minutes = venue.calendar, venue.calendar.period_minutes[0]
+    place = {start: calendar.containing(start, minutes) for start in {leg.start for leg in legs}}
+    first, last = min(place.values())[0], max(place.values())[0]
+    day_periods = venue.grid().periods
+    periods = ((last - first).days + 1) * day_periods
+    offered = {leg.product for leg in legs}
+    names = tuple(
+        dict.fromkeys([*products, *(p for p in venue.products if p in offered), *sorted(offered)])
+    )
+
+    def slot_of(leg: Leg) -> int:
+        day, period = place[leg.start]
+        return names.index(leg.product) * periods + (day - first).days * day_periods + period
+
+    return Sheet(
+        name, periods, tuple(basket_rows(legs, slot_of)), COLUMNS, day=first, products=names
+    )
+
+
+def to_baskets(book: Book, name: str, venue: Venue, day: date, unit: str = "") -> Sheet:
+    """Spell a day's orders as baskets. A block over several windows becomes a loop."""
+    grid, legs = book.grid, list[Leg]()
+    bounds = venue.calendar.bounds(day, venue.calendar.period_minutes[0])
+    baskets, loops = count(1), dict[object, str]()
+    for i, root in enumerate(book.orders):
+        if root.parent is not None:
+            continue
+        family = [root, *(book.orders[child] for child in book.children.get(i, ()))]
+        windows = sorted({slot % grid.periods for order in family for slot in order.slots})
+        looped = root.loop is not None or len(windows) > 1
+        loop = loops.setdefault(root.loop or i, str(len(loops) + 1)) if looped else ""
+        for t in windows:
+            here = [
+                (order, [leg for leg in order.volumes if leg[0] % grid.periods == t])
+                for order in family
+            ]
+            nothing = [(next(own for _, own in here if own)[0][0], 0)]
+            here = [(order, own or nothing) for order, own in here if own or order is root]
+            basket = str(next(baskets))
+            for number, (order, own) in enumerate(here, 1):
+                for slot, mw in own:
+                    line = len(legs) + 2
+                    start = (
+                        line,
+                        root.portfolio or unit,
+                        basket,
+                        str(number),
+                        str(line - 1),
+                        _kind(order),
+                    )
+                    product, price = grid.products[slot // grid.periods], grid.price(order.price)
+                    legs.append(
+                        Leg(*start, product, bounds[t], bounds[t + 1], grid.mw(-mw), price, loop)
+                    )
+    return basket_sheet(name, legs, venue, grid.products)
+
+
+def _kind(order: Order) -> str:
+    return PARENT if order.parent is None else SUBSTITUTABLE if order.groups else CHILD
+
+
+def spelled(book: Book, name: str, venue: Venue, day: date | None, unit: str = "") -> Sheet:
+    """Orders as a sheet of the venue's own kind."""
+    if venue.sheet == "baskets":
+        return to_baskets(book, name, venue, day or date.today(), unit)
+    return to_sheet(book, name)

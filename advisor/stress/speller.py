@@ -1,0 +1,57 @@
+"""Turn candidates into sheets, and put them through the same rules as a user's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from advisor.model.asset import Asset
+from advisor.model.baskets import spelled
+from advisor.model.envelope import Envelope
+from advisor.model.order import Book
+from advisor.model.sheet import Sheet
+from advisor.model.venue import Venue
+from advisor.rules.check import check_sheet
+from advisor.rules.finding import Context, Finding
+from advisor.stress.study import Entrant
+from advisor.structures.candidate import Candidate, LeftOut
+
+
+@dataclass(frozen=True)
+class Speller:
+    venue: Venue
+    asset: Asset
+    day: date | None
+    envelope: Envelope | None
+
+    def lawful(self, item: Candidate | LeftOut) -> Candidate | LeftOut:
+        """The candidate itself, or why it is left out."""
+        if isinstance(item, Candidate) and not item.orders:
+            return LeftOut(item.name, "it would have no orders")
+        for finding in self._findings(self._sheet(item)) if isinstance(item, Candidate) else ():
+            if finding.severity == "error":
+                found = finding.message[0].lower() + finding.message[1:-1]
+                return LeftOut(item.name, f"it would break the rule {finding.code} ({found})")
+        return item
+
+    def entrants(self, candidates: Sequence[Candidate]) -> tuple[list[Entrant], list[str]]:
+        """Each candidate with its sheet, and the sheets' warnings."""
+        entrants = [
+            Entrant(c.name, c.description, self._sheet(c), (c.orders,), c.searched)
+            for c in candidates
+        ]
+        warnings = {
+            f.code: f"{f.message} {f.rule}"
+            for e in reversed(entrants)
+            for f in self._findings(e.sheet)
+        }
+        return entrants, list(warnings.values())
+
+    def _sheet(self, candidate: Candidate) -> Sheet:
+        book = Book(self.asset.grid, candidate.orders)
+        sheet = spelled(book, candidate.name, self.venue, self.day, self.asset.name)
+        return replace(sheet, envelope=self.envelope)
+
+    def _findings(self, sheet: Sheet) -> tuple[Finding, ...]:
+        return check_sheet(
+            Context(sheet, self.venue, self.asset.grid, self.asset, day=self.day)
+        ).findings

@@ -1,0 +1,150 @@
+import csv
+from datetime import date
+from random import Random
+from statistics import median
+
+import numpy as np
+import pytest
+
+import advisor
+from advisor.api.contest import Contest
+from advisor.model.packed import UNIT_PRB_ENERGY
+from advisor.model.progress import silent
+from advisor.stress.compiled import Compiled
+from advisor.stress.runner import Runner
+from advisor.structures.candidate import Candidate
+from advisor.structures.catalogue import structures_for
+from tests.helpers import EXAMPLES, published
+
+PRODUCTS = ["DCL", "DML", "DRL", "DCH", "DMH", "DRH"]
+DAY = date(2026, 3, 29)
+
+
+def small_market(product, level, rivals=5, spread=0.6):
+    return advisor.Market(
+        name=product,
+        venue="gb-eac",
+        product=product,
+        demand=[{"mw": 20, "price": 9}, {"mw": 2, "price": 0, "caps_price": False}],
+        level=dict.fromkeys(("p10", "median", "p90"), level),
+        rivals={
+            "count": rivals,
+            "sizes_mw": [6],
+            "structures": {"single-period": 1, "single-period-curtailable": 1},
+            "price_spread": spread,
+        },
+    )
+
+
+def random_unit(random, write, **keys):
+    from advisor.files.yaml_out import to_yaml
+
+    products = {
+        name: {
+            "capacity_mw": [random.choice([0, 4, 6, 8, 8]) for _ in range(6)],
+            "price": random.randint(-300, 500) / 100,
+            "market": str(
+                write(f"{name}.yaml", to_yaml(small_market(name, random.choice([-2, 3, 4]))))
+            ),
+        }
+        for name in random.sample(PRODUCTS, random.randint(1, 4))
+    }
+    return advisor.Unit(products=products, date=DAY, **keys)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_structures_are_valid_deliverable_and_only_left_out_for_a_minimum(write, tmp_path, seed):
+    random = Random(seed)
+    limits = {
+        "min_mw": random.choice([0, 0, 3]),
+        "min_run_periods": random.choice([1, 1, 2]),
+        "low_mw": 7,
+    }
+    unit = random_unit(random, write, **limits)
+    advice = advisor.suggest(
+        unit, scenarios=2, out=tmp_path / "out", format=["csv", "xlsx"][seed % 2]
+    )
+    assert all(
+        report.findings == () for report in advisor.validate(advice.written, unit=unit).sheets
+    )
+    assert all(
+        "below-min-mw" in item.reason for item in advice.left_out if "would break" in item.reason
+    )
+    for structure in advice.structures:
+        baskets = {}
+        for row in structure.sheet.rows:
+            low = sum(leg.mw for leg in row.legs if leg.product.endswith("L"))
+            baskets.setdefault(row.link, [[0], [0]])[row.code.startswith("SUB")].append(low)
+        assert len(baskets) <= 25
+        assert all(sum(firm) + max(substitutes) <= 7 for firm, substitutes in baskets.values())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_compiled_routes_agree_with_the_milp(write, seed):
+    from dataclasses import replace
+
+    random = Random(seed)
+    unit = random_unit(random, write, min_run_periods=1 + seed % 2)
+    contest = Contest(unit, (), {"scenarios": 3, "seed": seed})
+    grid = replace(contest.venue.grid(DAY), products=contest.products())
+    market, trial = contest.simulated(grid)
+    built = structures_for(contest.unit.asset(contest.venue, grid), contest.venue, market.outlook)
+    candidates = [item.orders for item in built.standard if isinstance(item, Candidate)]
+    with Runner("milp", 1, silent) as runner:
+        reference = next(runner.results(trial, candidates))
+    compiled = Compiled(market, "welfare", candidates, enabled=True).clear(market.chunk(0, 0, 3))
+    assert not compiled[..., -1].any()
+    # Optima can tie, which is rare at these prices.
+    assert np.mean((compiled == reference)[..., : UNIT_PRB_ENERGY + 1].all(axis=2)) >= 0.85
+
+
+def test_a_shared_limit_is_missed_once_and_in_its_best_product(write):
+    from advisor.files.yaml_out import to_yaml
+
+    # One rival sells 6 MW at the level, and the unit's 30 MW never fit the 22 wanted.
+    products = {
+        name: {
+            "capacity_mw": 30,
+            "price": 1,
+            "market": str(write(f"{name}.yaml", to_yaml(small_market(name, level, 1, 0)))),
+        }
+        for name, level in (("DCL", 3), ("DML", 5))
+    }
+    advice = advisor.suggest(advisor.Unit(products=products, date=date(2026, 1, 5)), scenarios=2)
+    metrics = advice.structure("single-period").metrics
+    assert [metrics[m].mean for m in ("prb_mwh", "missed_mwh", "missed_value")] == [
+        720,
+        720,
+        720 * 4,
+    ]
+
+
+def test_written_baskets_compare_as_they_were_suggested(tmp_path):
+    unit = EXAMPLES / "eac-battery.yaml"
+    advice = advisor.suggest(unit, scenarios=5, out=tmp_path, report=tmp_path / "r.html")
+    again = advisor.compare(
+        [tmp_path / f"{s.name}.csv" for s in advice.structures], unit=unit, scenarios=5
+    )
+    assert [s.metrics for s in again.structures] == [s.metrics for s in advice.structures]
+    assert any("State-of-energy" in note for note in advice.notes)
+
+
+def test_a_product_selects_todays_venue_and_its_market():
+    advice = advisor.suggest(
+        advisor.Unit(product="drh", capacity_mw=5, price=-8), scenarios=20, search=False
+    )
+    assert (advice.venue.name, advice.market.name) == ("gb-eac", "drh")
+    assert "tomorrow" in " ".join(advice.notes)
+
+
+@pytest.mark.parametrize("product", PRODUCTS)
+def test_built_in_markets_have_the_last_twelve_months_medians(product):
+    rows = csv.DictReader(published("neso/price_history.csv").read_text().splitlines())
+    year = [row for row in rows if row["Service"] == product and row["EFA Date"] >= "2025-02-21"]
+    real = [
+        median(float(row["Clearing Price"]) for row in year if row["EFA"] == str(t))
+        for t in range(1, 7)
+    ]
+    assert advisor.profile_market(product.lower(), scenarios=2000).prices.median == pytest.approx(
+        real, rel=0.1, abs=0.15
+    )
