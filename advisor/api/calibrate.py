@@ -52,7 +52,12 @@ def calibrate(
     seen = read_history(history, product, start, end)
     venue = load_venue(options.get("venue") or _venue_then(seen))
     rule, one_buyer = venue.rule(options.get("rule")), venue.clearing.pricing == "least-cost"
-    if 24 * 60 // seen.periods not in venue.calendar.period_minutes or venue.calendar.hours != 24:
+    if venue.calendar.hours != 24:
+        raise refuse(
+            f"a market covers the whole day, unlike {venue.name}; fit it for a day-ahead venue",
+            seen.file,
+        )
+    if 24 * 60 // seen.periods not in venue.calendar.period_minutes:
         raise refuse(
             f"{venue.name} has no day of {seen.periods} periods, as this history has", seen.file
         )

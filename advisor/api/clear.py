@@ -6,8 +6,9 @@ from dataclasses import replace
 from os import fspath
 from pathlib import Path
 
-from advisor.api.inputs import Timing, one_of, paths, venue_for
+from advisor.api.inputs import one_of, paths, venue_for
 from advisor.api.reporting import write_report
+from advisor.api.timing import Timing, check_same_periods
 from advisor.api.validate import require_valid
 from advisor.clearing.reference import clear_auction, priced_outcome
 from advisor.files.atomic import protect
@@ -58,7 +59,7 @@ def clear(
     rule = rules.rule(rule)
     context, steps = _with_curves(sheet, curves, rules, Timing(date, period_minutes))
     _check_steps(steps, rules, curves)
-    grid, notes = context.grid, require_valid([context], NOT_FOR_BOOKS)
+    sheet, grid, notes = context.sheet, context.grid, require_valid([context], NOT_FOR_BOOKS)
     grid = sheet.fitted(grid).refined((s.price for s in steps), (s.volume for s in steps))
     auction = Auction(rules, to_book(sheet, rules, grid), to_curves(steps, grid))
     if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
@@ -91,7 +92,8 @@ def _with_curves(
         steps, periods = read_buy_orders(curves, venue, context.grid, sheet.day), sheet.periods
     else:
         steps = read_curves(curves)
-        periods = max(sheet.periods, *(step.period + 1 for step in steps))
+        periods = max(context.sheet.periods, *(step.period + 1 for step in steps))
+        check_same_periods(context, max(step.period + 1 for step in steps), curves)
         context = timing.context(sheet, venue, periods=periods)
     if periods > context.grid.day_periods * venue.calendar.max_days:
         raise InputError(f"{periods} periods are more than one auction of {venue.name} has")

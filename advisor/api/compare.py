@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Unpack
 
 from advisor.api.contest import Comparison, Contest
-from advisor.api.inputs import Timing
 from advisor.api.simulation import runner_for
+from advisor.api.timing import Timing
 from advisor.api.validate import require_valid, several
 from advisor.files.library import Named
 from advisor.files.source import Source
@@ -43,8 +43,13 @@ def compare(
     given, venue, notes = contest.unit, contest.venue, contest.notes
     read = _on_one_grid(contest) if venue.sheet == "baskets" else contest.sheets
     timing, periods = Timing(date, period_minutes), max(sheet.periods for sheet in read)
-    contexts = [timing.context(sheet, venue, given, periods) for sheet in read]
-    grid, asset = contexts[0].grid, contexts[0].asset
+    contexts = [
+        timing.context(sheet, venue, given, periods * (venue.calendar.max_days > 1))
+        for sheet in read
+    ]
+    read, grid, asset = [context.sheet for context in contexts], contexts[0].grid, contexts[0].asset
+    if len({context.grid.minutes for context in contexts}) > 1 and venue.buy_blocks:
+        raise InputError("the sheets' periods differ, so they cannot meet the same days")
     if (
         asset is None
         and venue.buy_blocks

@@ -7,8 +7,9 @@ from heapq import nlargest
 from os import fspath
 from pathlib import Path
 
-from advisor.api.inputs import Timing, check_dates, paths
+from advisor.api.inputs import check_dates, paths
 from advisor.api.reporting import write_report
+from advisor.api.timing import Timing, check_same_periods
 from advisor.files.atomic import protect
 from advisor.files.curves import read_prices
 from advisor.files.epex import EPEX
@@ -111,11 +112,13 @@ def _from_sheet(
         cause = "--curves, --product, --from and --to are for NESO's files, not for a sheet"
         raise refuse(cause, table.file)
     sheet = table_sheet(table)
-    grid = timing.context(sheet, venue).grid
+    context, cleared = timing.context(sheet, venue), read_prices(prices)
+    check_same_periods(context, max(cleared, default=0) + 1, prices)
+    sheet, grid = context.sheet, context.grid
     notes = [f"MWh and money take each period as {grid.minutes[0]} minutes, as on {venue.name}."]
     if not venue.buy_blocks and any(mw > 0 for row in sheet.rows for mw in row.volumes.values()):
         notes.append("Positive volumes are read as purchases. Sales are negative.")
-    published = published_sheet(sheet, read_prices(prices), venue, grid)
+    published = published_sheet(sheet, cleared, venue, grid)
     book, ratios = published.book, published.ratios
     odd = [
         order.id
@@ -189,7 +192,7 @@ def _explained(
     orders: list[ExplainedOrder] = []
     portfolios, products = set(), set()
     for published in auctions:
-        found = list(explain_orders(published, selection, venue.clearing.by_basket))
+        found = list(explain_orders(published, selection, venue.clearing))
         orders += found
         cases += (Case(published, order) for order in found if order.tag is Tag.PRB)
         cases = nlargest(MOST_CASES, cases, key=lambda case: case.order.missed_value)

@@ -8,7 +8,6 @@ from typing import TypedDict, get_args
 
 from advisor.files.documents import Origin, read_document
 from advisor.files.library import BASKET_VENUE, DAY_AHEAD_VENUE, Named, built_in, load_venue, locate
-from advisor.files.text import refuse
 from advisor.model.asset import Asset
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
@@ -18,7 +17,6 @@ from advisor.model.progress import Progress
 from advisor.model.sheet import Sheet
 from advisor.model.unit import Unit
 from advisor.model.venue import Engine, Rule, Venue
-from advisor.rules.finding import Context
 
 MOST_SCENARIOS = 1_000_000
 MOST_JOBS = 61  # Windows allows no more worker processes
@@ -118,43 +116,6 @@ def venue_for(
         return load_venue(BASKET_VENUE)
     exchange = any(sheet.envelope or sheet.anonymous for sheet in sheets)
     return load_venue(venue or (DAY_AHEAD_VENUE if exchange else None))
-
-
-@dataclass(frozen=True)
-class Timing:
-    """The delivery day and the length of a period, where the caller gives them."""
-
-    day: date | None = None
-    minutes: int | None = None
-
-    def context(
-        self, sheet: Sheet, venue: Venue, unit: GivenUnit | None = None, periods: int = 0
-    ) -> Context:
-        """A sheet on its grid. What the caller leaves open, the sheet or the unit may settle."""
-        if bool(sheet.products) != (venue.sheet == "baskets"):
-            kinds = ("baskets", "blocks") if sheet.products else ("blocks", "baskets")
-            raise refuse(
-                "the sheet holds {}, and {venue} takes {}".format(*kinds, venue=venue.name),
-                sheet.name,
-            )
-        if sheet.products:
-            grid = sheet.grid(venue)
-            return Context(sheet, venue, grid, unit.asset(venue, grid) if unit else None)
-        day = self.day or sheet.day or (unit.unit.date if unit else None)
-        minutes = self.minutes or (unit.unit.period_minutes if unit else None)
-        if sheet.envelope and not minutes and unit:
-            minutes = min(
-                unit.unit.grid(venue).minutes[0], venue.calendar.resolution(sheet.periods)
-            )
-        periods = max(periods, sheet.periods)
-        grid = venue.grid_for(periods, day, minutes)
-        if (
-            sheet.envelope
-            and not day
-            and periods < (usual := venue.grid(minutes=grid.minutes[0])).periods
-        ):
-            grid = usual
-        return Context(sheet, venue, grid, unit.asset(venue, grid) if unit else None, day=day)
 
 
 def default_market(venue: Venue, product: str | None) -> tuple[GivenMarket, list[str]]:

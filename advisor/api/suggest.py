@@ -44,11 +44,11 @@ def suggest(
             raise InputError(
                 "--format json is for day-ahead units with their ids under `nord_pool`"
             )
-        day, grid = given.unit.date, given.unit.grid(venue)
+        day = given.unit.date
         if venue.sheet == "baskets" and day is None:
             day = date.today() + timedelta(days=1)
-            grid = venue.grid(day)
             contest.notes.append(f"The unit has no date, so the baskets are for tomorrow, {day}.")
+        grid = venue.grid(day, minutes=given.unit.stated_minutes(venue))
         asset = given.asset(venue, replace(grid, products=contest.products()))
     speller = Speller(venue, asset, day, given.unit.nord_pool)
     market, trial = contest.simulated(asset.grid)

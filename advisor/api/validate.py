@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from advisor.api.inputs import GivenUnit, Timing, one_of, paths, venue_for
+from advisor.api.inputs import GivenUnit, one_of, paths, venue_for
+from advisor.api.timing import Timing
 from advisor.files.atomic import protect
 from advisor.files.library import Named
 from advisor.files.sheets import read_sheet

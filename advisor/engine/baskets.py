@@ -96,9 +96,7 @@ def _priced(auction: Auction, ratios: list[Exact], facts: Ints, floors: Floats) 
         valid.append(exact is not None)
         for slot, price in zip(slots, exact or (), strict=False):
             prices[slot] = ceil(price)
-    prbs, energy = Judge(book, ratios, prices, auction.venue.clearing.by_basket).prbs(
-        range(len(ratios))
-    )
+    prbs, energy = Judge(book, ratios, prices, auction.venue.clearing).prbs(range(len(ratios)))
     result[: 2 * len(sold)] = *map(float, prices), *sold
     result[UNIT_PRBS], result[UNIT_PRB_ENERGY], result[UNSOLVED] = prbs, energy, not all(valid)
     return result

@@ -48,7 +48,10 @@ def epex_sheet(table: Table) -> Sheet:
     day, rows = next(filter(None, (_day(table, cells) for cells in table.above)), None), []
     for cells in table.every_row():
         kind = table.text(cells, "kind").upper()
-        day = _day(table, cells) or day
+        if (stated := _day(table, cells)) and stated != (day := day or stated):
+            raise refuse(
+                f"a second day, {stated}, after {day}; keep one to a file", table.file, table.line
+            )
         if kind == "BB":
             rows.append(_row(table, cells, len(columns)))
         elif kind not in ("", "ST", "AL") and not kind.startswith("#"):
@@ -83,6 +86,7 @@ def epex_sheet(table: Table) -> Sheet:
         ),
         headers | {t: table.headers[columns[k]] for k, t in period.items()},
         day=day,
+        minutes=15 if any(match[3] for match in found.values()) else 60,
         anonymous=True,
     )
 

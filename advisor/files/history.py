@@ -93,8 +93,9 @@ def _day_ahead(table: Table) -> Iterator[Seen]:
     """Clock-change days are left out."""
     calendar, figures = load_venue(DAY_AHEAD_VENUE).calendar, _figures(table)
     by_time = table.layout is BY_TIME
+    in_utc = by_time and "UTC" in table.headers[table.columns["start"]].upper()
     fields = (
-        [Field("start", moment, True)]
+        [Field("start", utc_moment if in_utc else moment, True)]
         if by_time
         else [Field("day", moment, True), Field("period", period_number, True)]
     )

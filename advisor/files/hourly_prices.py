@@ -21,7 +21,15 @@ _FIELDS = {
     "product": ("Zone", "Area", "Bidding Zone", "Product"),
     "day": ("Date", "delivery_day", "Delivery Date", "Day"),
     "period": ("Period", "Hour"),
-    "start": ("Timestamp", "Delivery Start", "Datetime", "Time", "Start"),
+    "start": (
+        "Timestamp",
+        "Timestamp UTC",
+        "Datetime UTC",
+        "Delivery Start",
+        "Datetime",
+        "Time",
+        "Start",
+    ),
 }
 BY_PERIOD = Layout("a table of day-ahead prices", _FIELDS, required=("day", "period", "price"))
 BY_TIME = Layout("a table of day-ahead prices", _FIELDS, required=("start", "price"))

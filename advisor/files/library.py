@@ -13,12 +13,17 @@ from advisor.rules.check import CATALOGUE
 
 DEFAULT_VENUE, DAY_AHEAD_VENUE, BASKET_VENUE = "gb-ffr", "nordpool", "gb-eac"
 
-_LIMIT_OF = {
-    "unit-size": "unit_mw",
-    "family-size": "family_size",
-    "family-depth": "generations",
-    "group-size": "group_size",
-    "price-tick": "price_tick",
+_RULE_OF = {
+    "unit_mw": "unit-size",
+    "block_mw": "block-size",
+    "family_size": "family-size",
+    "generations": "family-depth",
+    "children": "family-branches",
+    "group_size": "group-size",
+    "loops": "loop-count",
+    "price_tick": "price-tick",
+    "min_price": "price-range",
+    "max_price": "price-range",
 }
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -77,12 +82,14 @@ def _extended(path: Path) -> tuple[dict[str, Any], Origin]:
             hint = did_you_mean(str(name), known)
             raise InputError(at(("extends",), f"'{name}' is not a built-in venue. {hint}"))
     base = _extended(known[name])[0]
-    # A limit that the user states is no longer our assumption.
-    stated = {*data, *(data["limits"] if isinstance(data.get("limits"), dict) else ())}
     if path.parent.parent != TEMPLATES:
-        base["assumed"] = [
-            code for code in base.get("assumed", ()) if _LIMIT_OF.get(code) not in stated
-        ]
+        # A limit that the user states is checked, and is no longer our assumption.
+        limits = data["limits"] if isinstance(data.get("limits"), dict) else {}
+        keys = (key for key, value in (data | limits).items() if value is not None)
+        stated = [_RULE_OF[key] for key in keys if key in _RULE_OF]
+        base["assumed"] = [code for code in base.get("assumed", ()) if code not in stated]
+        if base.get("sheet") != "baskets":
+            base["rules"] = list(dict.fromkeys([*base["rules"], *stated]))
     for key, value in data.items():
         nested = isinstance(value, dict) and isinstance(base.get(key), dict)
         base[key] = base[key] | value if nested else value

@@ -94,6 +94,7 @@ class Sheet:
     headers: Mapping[str | int, str] = field(default_factory=dict)
     extra_headers: tuple[str, ...] = ()
     day: date | None = None
+    minutes: int | None = None
     # An exchange's export holds everyone's orders, with no portfolios.
     anonymous: bool = False
     envelope: Envelope | None = None

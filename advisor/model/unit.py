@@ -7,7 +7,6 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from advisor.model.envelope import Envelope
-from advisor.model.grid import Grid
 from advisor.model.schema import Amounts, Document, Figures, Number, Strict
 from advisor.model.venue import Venue
 
@@ -57,14 +56,8 @@ class Unit(Document):
             raise ValueError("each product needs its name, once")
         return named
 
-    def grid(self, venue: Venue) -> Grid:
-        """The unit's day. Where it gives no period length, its lists tell."""
-        lengths = [
-            len(f)
-            for f in (self.capacity_mw, self.price, self.cycle_cost, self.min_mw)
-            if isinstance(f, tuple)
-        ]
-        minutes = self.period_minutes or (
-            venue.calendar.resolution(max(lengths)) if lengths else None
-        )
-        return venue.grid(self.date, minutes=minutes)
+    def stated_minutes(self, venue: Venue) -> int | None:
+        """The length of a period, if the unit gives it or its lists tell."""
+        figures = self.capacity_mw, self.price, self.cycle_cost, self.min_mw
+        longest = max((len(f) for f in figures if isinstance(f, tuple)), default=0)
+        return self.period_minutes or (venue.calendar.resolution(longest) if longest else None)

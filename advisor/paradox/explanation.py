@@ -11,7 +11,7 @@ from typing import NamedTuple
 from advisor.model.grid import Exact
 from advisor.model.order import Book
 from advisor.model.published import Label, Published
-from advisor.model.venue import Venue
+from advisor.model.venue import Clearing, Venue
 from advisor.paradox.reasons import OrderResult, describe
 from advisor.paradox.shortfall import Queue
 from advisor.paradox.tags import Judge, Tag
@@ -115,11 +115,11 @@ class Selection:
 
 
 def explain_orders(
-    published: Published, selection: Selection, by_basket: bool
+    published: Published, selection: Selection, rules: Clearing
 ) -> Iterator[ExplainedOrder]:
     """The selection narrows what is shown; every order still counts in the reasons."""
     book, ratios = published.book, published.ratios
-    judge = Judge(book, ratios, published.prices, by_basket)
+    judge = Judge(book, ratios, published.prices, rules)
     paradox: Callable[[int], str] = Evidence(published, judge).reason
     mwh, money = float(book.grid.mwh_unit), float(book.grid.money_unit)
     missed = _missed(judge, (i for i, label in enumerate(published.labels) if not label.invalid))

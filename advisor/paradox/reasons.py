@@ -24,6 +24,7 @@ class OrderResult:
     family_delta_p: float | None = None
 
 
+_UNPROVEN = "in the money; the result is unproven, so a better one might accept it"
 _WORDING = {
     Cause.ACCEPTED: "accepted",
     Cause.CURTAILED: "curtailed",
@@ -32,6 +33,7 @@ _WORDING = {
     Cause.UNEXPLAINED_LOSS: "accepted out of the money, though no accepted child of it is shown",
     Cause.AT_THE_MONEY: "at the money: rejected with nothing to gain",
     Cause.PARENT_REJECTED: "its parent, order {other}, was rejected",
+    Cause.PARENT_CURTAILED: "its parent, order {other}, was accepted only in part",
     Cause.PARENT_UNSEEN: "in the money, but its parent is not shown, so it cannot be called a PRB",
     Cause.ALTERNATIVE_WON: "its alternative, order {other}, was accepted instead",
     Cause.ALTERNATIVE_DEEPER: "in the money, but its alternative, order {other}, takes the tag",
@@ -87,7 +89,9 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
 def describe_auction(auction: Auction, outcome: Outcome, rule: Rule) -> list[OrderResult]:
     """Every order's result, with the curves at hand to say why a PRB did not fit."""
     book = auction.book
-    judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing.by_basket)
+    judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing)
     queue, supply = Queue(book, outcome.ratios), book.supply(outcome.ratios)
     paradox = partial(why_paradoxical, auction, rule, queue, supply)
+    if outcome.gap:
+        return [describe(judge, i, lambda _: _UNPROVEN) for i in range(len(book.orders))]
     return [describe(judge, i, paradox) for i in range(len(book.orders))]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from advisor.model.grid import Exact
 from advisor.model.order import Book
+from advisor.model.venue import Clearing
 
 
 class Tag(StrEnum):
@@ -27,10 +28,16 @@ class Cause(IntEnum):
     PARENT_UNSEEN = auto()
     ALTERNATIVE_WON = auto()
     ALTERNATIVE_DEEPER = auto()
+    PARENT_CURTAILED = auto()
     PARADOX = auto()
 
 
-_TAGS = {Cause.PARADOX: Tag.PRB, Cause.CARRIED: Tag.PAB, Cause.UNEXPLAINED_LOSS: Tag.PAB}
+_TAGS = {
+    Cause.PARENT_CURTAILED: Tag.PRB,
+    Cause.PARADOX: Tag.PRB,
+    Cause.CARRIED: Tag.PAB,
+    Cause.UNEXPLAINED_LOSS: Tag.PAB,
+}
 
 
 class Verdict(NamedTuple):
@@ -48,9 +55,14 @@ class Judge:
     """Tags the orders of one result. Signs come from exact sums, never from a rounded deltaP."""
 
     def __init__(
-        self, book: Book, ratios: Sequence[Exact], prices: Sequence[Exact], by_basket: bool = False
+        self,
+        book: Book,
+        ratios: Sequence[Exact],
+        prices: Sequence[Exact],
+        rules: Clearing,
     ) -> None:
-        self.book, self.ratios, self.prices, self.by_basket = book, ratios, prices, by_basket
+        self.book, self.ratios, self.prices = book, ratios, prices
+        self.by_basket, self._full_parent = rules.by_basket, rules.child_needs_full_parent
         self.surplus = [book.surplus(i, prices) for i in range(len(book.orders))]
         self._tick = float(book.grid.price_tick)
         self._leaders: dict[str, int] = {}
@@ -117,6 +129,10 @@ class Judge:
         for leader in leaders:
             if leader not in self.book.block(i):
                 return Verdict(Cause.ALTERNATIVE_DEEPER, leader)
+        if parent is not None and self.ratios[parent] < (
+            1 if self._full_parent else order.min_ratio
+        ):
+            return Verdict(Cause.PARENT_CURTAILED, parent)
         return Verdict(Cause.PARADOX)
 
     def _accepted(self, i: int) -> Cause:

@@ -10,6 +10,7 @@ from advisor.report.wording import (
     headline,
     interval,
     market_facts,
+    missed_means,
     run_facts,
     stress_facts,
     why,
@@ -39,9 +40,7 @@ def show_advice(screen: Screen, advice: Advice) -> None:
     if len(advice.structures) > 1:
         screen.heading(f"Against {chosen.name}, paired day by day")
         _table(screen, paired_rows(advice))
-    screen.line(
-        "Missed: capacity left unsold in periods that cleared above the unit's price.", "dim"
-    )
+    screen.line(missed_means(advice), "dim")
 
     if advice.stress:
         screen.heading("Shifted markets")

@@ -85,7 +85,21 @@ def stress_facts(advice: Advice) -> list[str]:
     return [f"With {check.name}, {verdict(advice, check)}." for check in advice.stress]
 
 
+def missed_means(advice: Advice) -> str:
+    if advice.asset.storage:
+        return (
+            "Missed: the shortfall against the best schedule, with perfect foresight of the prices."
+        )
+    return "Missed: capacity left unsold in periods that cleared above the unit's price."
+
+
 def _priced_out(advice: Advice) -> str:
+    if advice.asset.storage:
+        return (
+            f"The unit is priced out of this market: prices of {_range(list(advice.mean_prices))} "
+            f"{advice.venue.currency} on average leave too little spread for its losses and its "
+            "cycle cost, so its low PRB risk is no merit. Check those and the market assumed."
+        )
     offered = [t for t, mw in enumerate(advice.asset.capacity) if mw]
     asked = _range([float(advice.asset.price[t]) for t in offered])
     cleared = _range([advice.mean_prices[t] for t in offered])

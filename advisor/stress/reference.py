@@ -24,7 +24,7 @@ def clear_task(task: Task) -> list[list[float]]:
 def _result(day: Day, orders: tuple[Order, ...], rule: Rule) -> list[float]:
     auction, own = day.with_unit(orders)
     book, outcome = auction.book, clear_auction(auction, rule)
-    judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing.by_basket)
+    judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing)
     rivals = [i for i in range(len(book.orders)) if i not in own]
     sold = book.supply([ratio if i in own else 0 for i, ratio in enumerate(outcome.ratios)])
     tallies: list[Exact] = [

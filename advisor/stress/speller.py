@@ -40,7 +40,7 @@ class Speller:
             for c in candidates
         ]
         warnings = {
-            f.code: f"{f.message} {f.rule}"
+            f.code: f"In {e.name}: {f.message} {f.rule}"
             for e in reversed(entrants)
             for f in self._findings(e.sheet)
         }

@@ -31,10 +31,11 @@ def _day_ahead(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
     offer = offer_of(asset, venue)
     if asset.storage is None:
         return Built(thermal_structures(offer, venue, outlook), (), offer.notes)
-    empty = "The store is taken to start the day empty. Missed value is against perfect foresight."
-    return Built(
-        storage_structures(offer, asset.storage, venue, outlook), (), [*offer.notes, empty]
-    )
+    empty = "The store is taken to start the day empty."
+    notes = [*offer.notes, empty]
+    if (limit := venue.limits.block_mw) and max(asset.capacity) > limit:
+        notes.append(f"A block holds {limit} MW at most, so only sliced loops can use more power.")
+    return Built(storage_structures(offer, asset.storage, venue, outlook), (), notes)
 
 
 def _baskets(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:

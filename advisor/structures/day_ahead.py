@@ -98,7 +98,9 @@ class _Builder:
     def more_hours(self, stretch: range) -> None:
         core, limits = self.core(stretch), self.venue.limits
         root = self.add(self.full(core))
-        room = min((limits.family_size or 7) - 1, 12)
+        # A unit over the venue's block size needs several blocks for each link.
+        each = len(self.orders) - int(root) + 1
+        room = max(min((limits.family_size or 7) // each - 1, 12), 2)
         depth = min(room, (limits.generations or room + 1) - 1)
         sides = [
             side

@@ -4,6 +4,7 @@ The store starts the day empty. Every loop balances by itself, so any of them ca
 """
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from math import floor
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from advisor.model.order import Order
 from advisor.model.venue import Venue
 from advisor.structures.candidate import Candidate, LeftOut, Offer
 
-MOST_LOOPS = 3
+MOST_LOOPS, SIZES = 3, 8
 
 
 class _Cycle(NamedTuple):
@@ -28,9 +29,10 @@ class _Planner:
     """Energy is in volume ticks held for one period. Periods are equally long."""
 
     def __init__(
-        self, offer: Offer, storage: Storage, outlook: Sequence[float], power: Sequence[int]
+        self, offer: Offer, storage: Storage, outlook: Sequence[float], most_mw: Decimal | None
     ) -> None:
-        self.offer, self.power = offer, power
+        self.offer, self.power = offer, offer.capacity
+        self.largest = max(self.power) if most_mw is None else offer.grid.volume_ticks(most_mw)
         self.outlook = [price / float(offer.grid.price_tick) for price in outlook]
         self.efficiency = Fraction(storage.efficiency)
         self.energy = Fraction(storage.energy_mwh) / offer.grid.mwh_unit
@@ -40,6 +42,7 @@ class _Planner:
         self, start: int, turn: int, end: int, energy: Fraction, power: Sequence[int]
     ) -> _Cycle | None:
         """Charge in the cheapest periods before `turn`, and discharge in the dearest from it on."""
+        power = [min(mw, self.largest) for mw in power]
         cheap = sorted(range(start, turn), key=lambda t: self.outlook[t])
         dear = sorted(range(turn, end), key=lambda t: float(self.offer.price[t]) - self.outlook[t])
         energy = min(energy, Fraction(sum(power[turn:end])))
@@ -53,19 +56,20 @@ class _Planner:
         )
 
     def best(self, start: int, end: int, energy: Fraction) -> _Cycle | None:
+        """The cycle with the best margin, which may stop short of filling the store."""
+        sizes = [energy * Fraction(n, SIZES) for n in range(SIZES, 0, -1)]
+        turns = range(start + 1, end, max(self.periods // 24, 1))
         cycles = (
-            self.cycle(start, turn, end, energy, self.power) for turn in range(start + 1, end)
+            self.cycle(start, turn, end, size, self.power) for size in sizes for turn in turns
         )
-        return max(
-            filter(None, cycles), key=lambda c: (sum(c.sells.values()), c.margin), default=None
-        )
+        return max(filter(None, cycles), key=lambda cycle: round(cycle.margin, 6), default=None)
 
     def one(self) -> list[_Cycle]:
         return list(filter(None, [self.best(0, self.periods, self.energy)]))
 
     def two(self) -> list[_Cycle]:
         plans = []
-        for middle in range(2, self.periods - 1):
+        for middle in range(2, self.periods - 1, max(self.periods // 24, 1)):
             if first := self.best(0, middle, self.energy):
                 left = sum(first.buys.values()) * self.efficiency - sum(first.sells.values())
                 plans.append(
@@ -76,12 +80,14 @@ class _Planner:
         )
 
     def sliced(self, loops: int) -> list[_Cycle]:
-        """The one cycle in slices, the widest spread first, each clearing on its own merit."""
+        """A full cycle in slices, the widest spread first, each clearing on its own merit."""
         slices, power = [], list(self.power)
         for whole in self.one():
-            share = sum(whole.buys.values()) * self.efficiency / loops
+            turn = min(whole.sells)
+            room = min(sum(power[:turn]) * self.efficiency, Fraction(sum(power[turn:])))
+            share = min(self.energy, room) / loops
             for _ in range(loops):
-                if cycle := self.cycle(0, min(whole.sells), self.periods, share, power):
+                if cycle := self.cycle(0, turn, self.periods, share, power):
                     slices.append(cycle)
                     for t, mw in (cycle.buys | cycle.sells).items():
                         power[t] -= mw
@@ -119,18 +125,18 @@ def _filled(periods: Iterable[int], power: Sequence[int], energy: int) -> dict[i
 def storage_structures(
     offer: Offer, storage: Storage, venue: Venue, outlook: Sequence[float]
 ) -> list[Candidate | LeftOut]:
-    planner = _Planner(offer, storage, outlook, offer.capacity)
+    planner = _Planner(offer, storage, outlook, venue.limits.block_mw)
     slices = min(venue.limits.loops or MOST_LOOPS, MOST_LOOPS)
     plans = (
         (
             "one-loop",
-            "one full cycle: charge in the cheapest hours, discharge in the dearest",
+            "one cycle: charge in the cheapest hours, discharge in the dearest",
             planner.one(),
         ),
         ("two-loops", "two cycles, one after the other, each accepted on its own", planner.two()),
         (
             "sliced-loops",
-            "one cycle in slices of energy, each accepted on its own",
+            "a full cycle in slices of energy, each accepted on its own",
             planner.sliced(slices),
         ),
     )

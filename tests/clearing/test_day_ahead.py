@@ -251,3 +251,12 @@ def test_clear_from_files(write):
     assert "UNPROVEN" in run("clear", book, *flags, "--time-limit", 1e-9).out
     assert "coupled auction" in run("clear", book, *flags).words
     assert run("clear", book, *flags, "--rule", "merit").status == 2
+
+
+def test_a_child_held_back_by_a_curtailed_parent_is_told_so(write):
+    book = write(
+        "b.csv", "OrderId,BlockCode,BlockPRM,Price,MAR,1,2\n1,C01,,10,0.5,-10\n2,C02,1,10,0.5,,-10"
+    )
+    curves = write("c.csv", "Period,Price,Volume\n1,60,6\n2,60,20")
+    child = run("clear", book, "--curves", curves, "--venue", "hupx", "--json").json["orders"][1]
+    assert (child["tag"], "accepted only in part" in child["reason"]) == ("PRB", True)

@@ -109,7 +109,8 @@ def test_nord_pool_json_reads_and_writes_back_whole(write, tmp_path, encoding):
         ("C88", "in", {8: -4}),
     ]
     assert (
-        advisor.validate(path, venue="nordpool", fix=tmp_path / "out.json").sheets[0].findings == ()
+        advisor.validate(path, period_minutes=60, fix=tmp_path / "out.json").sheets[0].findings
+        == ()
     )
     assert json.loads((tmp_path / "out.json").read_text()) == REQUEST
 
@@ -129,6 +130,7 @@ def test_bad_json(write, blocks, cause):
         read_sheet(write("in.json", json.dumps(REQUEST | {"blocks": blocks})))
 
 
+@pytest.mark.filterwarnings("ignore:.*minutes are assumed")
 def test_suggested_json_uses_the_units_ids_and_can_be_compared(tmp_path):
     unit = EXAMPLES / "day-ahead-battery.yaml"
     advice = advisor.suggest(unit, scenarios=2, out=tmp_path, format="json")
@@ -140,3 +142,35 @@ def test_suggested_json_uses_the_units_ids_and_can_be_compared(tmp_path):
     again = advisor.compare(tmp_path / "one-loop.json", unit=unit, scenarios=2)
     assert again.structures[0].metrics == advice.structure("one-loop").metrics
     assert "nord_pool" in run("suggest", EXAMPLES / "thermal.yaml", "--format", "json").err
+
+
+def test_an_exports_hours_keep_their_clock_time_on_ida3(write):
+    path = write("e.csv", export("02.04.2025", ("1;C01;;N;40", {"H19": -10, "H20": -10}, "1;0")))
+    prices = write("p.csv", "Period,Price\n7,60\n8,60")
+    assert advisor.explain(path, prices=prices, venue="hupx-ida3").units[0].missed_value == 400
+    morning = write("m.csv", export("02.04.2025", ("1;C01;;N;40", {"H04": -10}, "1;0")))
+    assert "does not cover 'Volume H04'" in run("validate", morning, "--venue", "hupx-ida3").err
+
+
+def test_an_exports_day_is_held_to(write):
+    spring = export("30.03.2025", ("1;C01;;N;40", {"H04": -10}, "1;0"))
+    path, prices = write("e.csv", spring), write("p.csv", "Period,Price\n3,50\n24,50")
+    assert "has 24 periods" in run("explain", path, "--prices", prices).err
+    assert "--date says" in run("validate", path, "--date", "2025-04-01").err
+    assert (
+        "a second day"
+        in run("validate", write("two.csv", f"{spring}\r\n{export('31.03.2025')}")).err
+    )
+
+
+def test_hours_are_not_cleared_against_quarter_hours(write):
+    book = write("b.csv", f"OrderId,BlockCode,Price,{','.join(map(str, range(1, 25)))}\n1,C01,5,-1")
+    curves = write("c.csv", "Period,Price,Volume\n1,9,9\n96,9,9")
+    assert "has 96 periods" in run("clear", book, "--curves", curves, "--venue", "hupx").err
+
+
+def test_json_does_not_say_how_long_a_period_is(write):
+    unsure = write("a.json", json.dumps(REQUEST | {"blocks": [block("a", -1, "X-44")]}))
+    assert "give --period-minutes" in run("validate", unsure).err
+    assert run("validate", unsure, "--period-minutes", 15).status == 0
+    assert "60 minutes are assumed" in run("validate", write("b.json", json.dumps(REQUEST))).err

@@ -143,3 +143,9 @@ PLANT = advisor.Unit(capacity_mw=10, price=1, min_mw=4)
 )
 def test_what_the_unit_can_deliver(check, unit, rows, expected):
     assert check(rows, unit=unit) == expected
+
+
+def test_a_limit_that_the_venue_lacked_is_checked_once_stated(check, write):
+    assert check([ROOT], write("v.yaml", "extends: elspot\nlimits: {block_mw: 5}")) == [
+        "block-size"
+    ]

@@ -20,7 +20,7 @@ from tests.helpers import EXAMPLES, published, run
 
 def built(unit, venue, random):
     venue = load_venue(venue)
-    asset = lay_out(unit, venue, unit.grid(venue))
+    asset = lay_out(unit, venue, venue.grid(unit.date, minutes=unit.stated_minutes(venue)))
     outlook = [random.uniform(-10, 150) for _ in range(asset.grid.periods)]
     for candidate in structures_for(asset, venue, outlook).standard:
         if isinstance(candidate, Candidate) and (
@@ -209,3 +209,15 @@ def test_quarter_hours_by_timestamp(write):
         write("p.csv", "\n".join(["Timestamp,Price (EUR/MWh)", *rows])), scenarios=2
     )
     assert list(fit.observed.median) == [*range(92, 96), *range(92)]
+
+
+def test_a_long_store_cycles_only_as_far_as_pays():
+    unit = advisor.Unit(capacity_mw=10, energy_mwh=160, efficiency=1, cycle_cost=5)
+    advice = advisor.suggest(unit, market=flat_market([0] * 2 + [50] * 20 + [100] * 2), scenarios=2)
+    assert advice.structure("one-loop").metrics["profit"].mean == 20 * 95
+
+
+def test_a_store_over_the_block_size_still_gets_loops():
+    unit = advisor.Unit(capacity_mw=600, energy_mwh=3600, efficiency=1, cycle_cost=5, venue="hupx")
+    advice = advisor.suggest(unit, market=flat_market([20] * 12 + [100] * 12), scenarios=2)
+    assert advice.structure("sliced-loops").metrics["accepted_mwh"].mean == 3600

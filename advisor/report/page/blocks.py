@@ -33,7 +33,8 @@ def structure_chart(book: Book, title: str, caption: str) -> Chart:
     shown = range(
         min(days) * grid.day_periods, min((max(days) + 1) * grid.day_periods, grid.periods)
     )
-    with drawing(chart, 2.3) as axes:
+    lanes = max(map(len, book.groups.values()), default=1)
+    with drawing(chart, max(2.3, 1 + 0.2 * min(lanes, 24))) as axes:
         for order in sorted(book.orders, key=lambda order: order.parent is not None):
             for product, name in enumerate(grid.products):
                 sold = {
@@ -50,15 +51,21 @@ def structure_chart(book: Book, title: str, caption: str) -> Chart:
         axes.autoscale_view()
         height = axes.get_ylim()[1] - axes.get_ylim()[0]
         for x, y, width, tall, text in captions:
-            if tall > height / 14 and width / len(shown) > 0.02 * len(text):
+            if tall > height / max(11, min(lanes, 24) + 2) and width / len(shown) > 0.02 * len(
+                text
+            ):
                 plate = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
                 axes.text(x, y, text, ha="center", va="center", fontsize=8, color=INK, bbox=plate)
         axes.set(
-            xlim=(shown.start + 0.5, shown.stop + 0.5), xlabel=grid.period_name, ylabel="MW offered"
+            xlim=(shown.start + 0.5, shown.stop + 0.5),
+            xlabel=grid.period_name,
+            ylabel="MW sold (+), bought (-)" if min([0.0, *tops.values()]) else "MW offered",
         )
         axes.set_ylim(bottom=min([0.0, *tops.values()]) * 1.05)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(8 if axis is axes.xaxis else 5, integer=True))
+        if lanes > 1:  # their sum would mean nothing
+            axes.set(yticks=[], ylabel="Alternatives, drawn stacked")
         handles = [
             Patch(label=kind, edgecolor="white", **KINDS[kind]) for kind in KINDS if kind in used
         ]

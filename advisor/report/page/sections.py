@@ -74,7 +74,7 @@ def advice_page(advice: Advice) -> tuple[str, list[Section]]:
         Section("", bullets=[*trust, *wording.why(advice)]),
         Section(
             "Comparison",
-            "Missed: capacity left unsold in periods that cleared above the unit's price. "
+            f"{wording.missed_means(advice)} "
             "PRB: a block rejected although it was in the money. * marks the recommendation.",
             charts=[
                 exposure_chart(advice),
@@ -91,7 +91,7 @@ def advice_page(advice: Advice) -> tuple[str, list[Section]]:
         Section(MERIT_ORDER, charts=[_prb_day(advice)]),
         Section(
             "The structures",
-            "Each box is one order; the figure in it is its price.",
+            "Each box is one order, with its price or product where there is room.",
             charts=[
                 structure_chart(
                     books[s.name],
