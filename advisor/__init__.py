@@ -16,6 +16,7 @@ _HOMES = {
     "explain": "api.explain",
     "init": "api.init",
     "profile_market": "api.market",
+    "settle": "api.settle",
     "suggest": "api.suggest",
     "validate": "api.validate",
     "TableFile": "files.source",
@@ -30,6 +31,7 @@ _HOMES = {
     "to_json": "report.results",
     "RuleError": "rules.finding",
     "Validation": "rules.validation",
+    "Settlement": "settlement.payments",
     "Advice": "stress.advice",
     "Calibration": "stress.calibration",
     "MarketProfile": "stress.profile",
@@ -46,6 +48,7 @@ __all__ = [
     "Market",
     "MarketProfile",
     "RuleError",
+    "Settlement",
     "SolverError",
     "TableFile",
     "Unit",
@@ -57,6 +60,7 @@ __all__ = [
     "explain",
     "init",
     "profile_market",
+    "settle",
     "suggest",
     "to_json",
     "validate",
@@ -69,6 +73,7 @@ if TYPE_CHECKING:
     from advisor.api.explain import explain
     from advisor.api.init import init
     from advisor.api.market import profile_market
+    from advisor.api.settle import settle
     from advisor.api.suggest import suggest
     from advisor.api.validate import validate
     from advisor.files.source import TableFile
@@ -80,6 +85,7 @@ if TYPE_CHECKING:
     from advisor.report.results import to_json
     from advisor.rules.finding import RuleError
     from advisor.rules.validation import Validation
+    from advisor.settlement.payments import Settlement
     from advisor.stress.advice import Advice
     from advisor.stress.calibration import Calibration
     from advisor.stress.profile import MarketProfile

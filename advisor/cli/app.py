@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from advisor.cli import calibrate, clear, compare, explain, init, market, suggest, validate
+from advisor.cli import calibrate, clear, compare, explain, init, market, settle, suggest, validate
 from advisor.version import __version__
 
 app = Typer(
@@ -41,6 +41,7 @@ for command in (
     explain.explain,
     market.market,
     calibrate.calibrate,
+    settle.settle,
     init.init,
 ):
     app.command()(command)

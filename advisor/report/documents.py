@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ if TYPE_CHECKING:  # `validate` starts quicker without these
     from advisor.paradox.cleared import ClearedAuction
     from advisor.paradox.explanation import ExplainedOrder, Explanation
     from advisor.paradox.reasons import OrderResult
+    from advisor.settlement.payments import Settlement
     from advisor.stress.advice import Advice
     from advisor.stress.calibration import Calibration
     from advisor.stress.profile import MarketProfile, Percentiles
@@ -196,3 +198,15 @@ def calibration_json(calibration: Calibration) -> Document:
 
 def _percentiles(prices: Percentiles) -> Document:
     return {name: list(row) for name, row in asdict(prices).items()}
+
+
+def settlement_json(settlement: Settlement) -> Document:
+    def numbers(figures: Mapping[str, Decimal | int]) -> Document:
+        return {key: int(n) if n == int(n) else float(n) for key, n in figures.items()}
+
+    periods = [
+        {"label": period.label, **numbers(period.totals)}
+        | {"acceptances": [numbers(asdict(acceptance)) for acceptance in period.acceptances]}
+        for period in settlement.periods
+    ]
+    return {"name": settlement.name, **numbers(settlement.totals), "periods": periods}

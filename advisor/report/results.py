@@ -11,11 +11,20 @@ if TYPE_CHECKING:
     from advisor.paradox.cleared import ClearedAuction
     from advisor.paradox.explanation import Explanation
     from advisor.rules.validation import Validation
+    from advisor.settlement.payments import Settlement
     from advisor.stress.advice import Advice
     from advisor.stress.calibration import Calibration
     from advisor.stress.profile import MarketProfile
 
-    Result = Advice | Validation | ClearedAuction | Explanation | MarketProfile | Calibration
+    Result = (
+        Advice
+        | Validation
+        | ClearedAuction
+        | Explanation
+        | MarketProfile
+        | Calibration
+        | Settlement
+    )
 
 # Class name: the JSON builder, then the module and function for the terminal.
 _KINDS: dict[str, tuple[Any, str, str]] = {
@@ -24,6 +33,7 @@ _KINDS: dict[str, tuple[Any, str, str]] = {
     "ClearedAuction": (documents.cleared_json, "cleared", "show_cleared"),
     "Explanation": (documents.explanation_json, "explanation", "show_explanation"),
     "Calibration": (documents.calibration_json, "calibration", "show_calibration"),
+    "Settlement": (documents.settlement_json, "settlement", "show_settlement"),
     "MarketProfile": (documents.profile_json, "market", "show_profile"),
 }
 

@@ -1,0 +1,13 @@
+"""`advisor settle`."""
+
+from advisor.files.documents import read_document
+from advisor.files.library import Named
+from advisor.settlement.actions import Actions
+from advisor.settlement.payments import Settlement, settle_actions
+
+
+def settle(actions: Named) -> Settlement:
+    """What an I-SEM unit earns for accepted and undone offers and bids."""
+    document, origin = read_document(actions, Actions)
+    with origin.blamed():
+        return settle_actions(document)
