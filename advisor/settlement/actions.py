@@ -20,7 +20,7 @@ def _flat_or_points(value: Any) -> Any:
 
 
 def _in_order(points: tuple[tuple[Decimal, Decimal], ...]) -> tuple[tuple[Decimal, Decimal], ...]:
-    minutes = [0, *(minute for minute, _ in points), MINUTES]
+    minutes = [Decimal(0), *(minute for minute, _ in points), Decimal(MINUTES)]
     if not points or any(a > b for a, b in pairwise(minutes)):
         raise ValueError(f"the points' minutes must rise, from 0 to {MINUTES} at most")
     return points
@@ -88,7 +88,8 @@ class HalfHour(Strict):
     def _within_the_bands(self) -> Self:
         if self.fpn_mw[0][0]:
             raise ValueError("fpn_mw must start at minute 0")
-        if any(low >= high for low, high in pairwise(edges := self.edges)):
+        edges = self.edges
+        if any(low >= high for low, high in pairwise(edges)):
             raise ValueError(f"each band's up_to_mw must be above the last, from {self.from_mw} MW")
         for profile in (self.fpn_mw, *(instruction.mw for instruction in self.instructions)):
             for _, mw in profile if self.instructions else ():

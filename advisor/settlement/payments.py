@@ -10,7 +10,7 @@ from advisor.model.errors import InputError, KeyPath
 from advisor.model.schema import at
 from advisor.model.words import count
 from advisor.settlement.actions import Actions, ExcludedOffer, HalfHour
-from advisor.settlement.quantities import Quantities, profile_of, quantities
+from advisor.settlement.quantities import ZERO, Quantities, profile_of, quantities
 
 COMPONENTS = ("cimb", "cpremium", "cdiscount", "caoopo", "cabbpo")
 ENDLESS_DECIMALS = 6
@@ -50,7 +50,7 @@ class Settlement:
 
 
 def settle_actions(actions: Actions) -> Settlement:
-    periods, overall = [], dict.fromkeys(COMPONENTS, Fraction(0))
+    periods, overall = [], dict.fromkeys(COMPONENTS, ZERO)
     for n, period in enumerate(actions.periods):
         acceptances, amounts = _settle(
             period, Fraction(period.loss_factor or actions.loss_factor), ("periods", n)
@@ -66,7 +66,7 @@ def _settle(
     period: HalfHour, loss: Fraction, key: KeyPath
 ) -> tuple[list[Acceptance], dict[str, Fraction]]:
     pimb, acceptances = Fraction(period.imbalance_price), []
-    amounts = dict.fromkeys(COMPONENTS, Fraction(0))
+    amounts = dict.fromkeys(COMPONENTS, ZERO)
     amounts["cimb"] = pimb * (Fraction(period.metered_mwh) * loss - Fraction(period.ex_ante_mwh))
     previous = fpn = profile_of(period.fpn_mw)
     for o, instruction in enumerate(period.instructions):
@@ -87,8 +87,8 @@ def _settle(
         )
         for i, (band, q) in enumerate(zip(period.bands, by_band, strict=True)):
             inc, dec = Fraction(band.inc_price) - pimb, Fraction(band.dec_price) - pimb
-            amounts["cpremium"] += max(inc, 0) * (q.offer - max(q.offer_price_only, offers[i]))
-            amounts["cdiscount"] += min(dec, 0) * (q.bid - min(q.bid_price_only, -bids[i]))
+            amounts["cpremium"] += max(inc, ZERO) * (q.offer - max(q.offer_price_only, offers[i]))
+            amounts["cdiscount"] += min(dec, ZERO) * (q.bid - min(q.bid_price_only, -bids[i]))
             amounts["caoopo"] += inc * q.offer_price_only
             amounts["cabbpo"] += dec * q.bid_price_only
             if any(q):
@@ -103,7 +103,7 @@ def _excluded(
     entries: Sequence[ExcludedOffer], accepted: Sequence[Fraction], loss: Fraction, key: KeyPath
 ) -> list[Fraction]:
     """For each band, the largest of its excluded quantities."""
-    largest = [Fraction(0)] * len(accepted)
+    largest = [ZERO] * len(accepted)
     for n, entry in enumerate(entries):
         if entry.band > len(accepted):
             raise InputError(
@@ -125,7 +125,7 @@ def _excluded(
 def _totals(amounts: Mapping[str, Fraction]) -> dict[str, Decimal]:
     return {
         name: _decimal(amount)
-        for name, amount in {**amounts, "total": sum(amounts.values(), Fraction(0))}.items()
+        for name, amount in {**amounts, "total": sum(amounts.values(), ZERO)}.items()
     }
 
 

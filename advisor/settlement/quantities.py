@@ -10,6 +10,8 @@ from advisor.settlement.actions import MINUTES
 
 Profile = Sequence[tuple[Fraction, Fraction]]
 
+ZERO = Fraction(0)
+
 
 class Quantities(NamedTuple):
     """Bids are negative."""
@@ -44,7 +46,7 @@ def quantities(
 
     An inc below the FPN, or a dec above it, undoes an earlier action and is price-only.
     """
-    totals = [Fraction(0)] * 4
+    totals = [ZERO] * 4
     for start, end in pairwise(
         sorted({minute for profile in (previous, new, fpn) for minute, _ in profile})
     ):
@@ -56,15 +58,15 @@ def quantities(
         # Between crossings everything is linear, so the middle value is the mean.
         gaps = ((a[0] - b[0], a[1] - b[1]) for a, b in combinations(lines, 2))
         crossings = {first / (first - last) for first, last in gaps if first * last < 0}
-        for a, b in pairwise([Fraction(0), *sorted(crossings), Fraction(1)]):
+        for a, b in pairwise([ZERO, *sorted(crossings), Fraction(1)]):
             was, now, notified = (
                 min(max(x + (y - x) * (a + b) / 2, low), high) for x, y in lines[:3]
             )
             moves = (
-                max(now - was, 0),
-                min(now - was, 0),
-                max(min(now, notified) - was, 0),
-                min(max(now, notified) - was, 0),
+                max(now - was, ZERO),
+                min(now - was, ZERO),
+                max(min(now, notified) - was, ZERO),
+                min(max(now, notified) - was, ZERO),
             )
             totals = [
                 total + mw * (b - a) * (end - start) / 60
