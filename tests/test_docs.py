@@ -1,11 +1,10 @@
 import re
 import runpy
 import shlex
-import shutil
 
 import pytest
 
-from tests.helpers import EXAMPLES, ROOT, run
+from tests.helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -16,8 +15,8 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh")], ids=lambda p: p.name)
 def test_the_commands_shown_work(page, tmp_path, monkeypatch):
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    assert run("init", "--examples").status == 0
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         program, *args = shlex.split(line, comments=True)
         ran = run(*args)

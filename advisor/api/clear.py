@@ -18,9 +18,10 @@ from advisor.files.neso.buy_orders import read_buy_orders
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
 from advisor.model.auction import Auction, CurveRow, Outcome, to_curves
+from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError, Problem
 from advisor.model.progress import Progress, silent
-from advisor.model.sheet import Sheet, to_book
+from advisor.model.sheet import Sheet
 from advisor.model.venue import ONE_ZONE, Engine, Rule, Venue
 from advisor.model.words import plain
 from advisor.paradox.cleared import ClearedAuction
@@ -68,7 +69,7 @@ def clear(
     notes += [ONE_ZONE] * (rules.clearing.pricing == "mid-range")
     outcome, used = _outcome(auction, rule, engine, time_limit, progress or silent)
     orders = tuple(describe_auction(auction, outcome, rule))
-    cleared = ClearedAuction(auction, outcome, rule, used, orders, tuple(notes))
+    cleared = ClearedAuction(sheet, auction, outcome, rule, used, orders, tuple(notes))
     if report:
         flags = {
             "curves": curves,

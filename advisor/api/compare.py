@@ -15,8 +15,9 @@ from advisor.files.library import Named
 from advisor.files.source import Source
 from advisor.files.text import refuse
 from advisor.model.baskets import basket_sheet
+from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError
-from advisor.model.sheet import Sheet, to_book
+from advisor.model.sheet import Sheet
 from advisor.model.unit import Unit
 from advisor.model.words import count, listed, spans
 from advisor.stress.advice import Advice

@@ -15,33 +15,26 @@ from advisor.api.inputs import (
     paths,
     venue_for,
 )
-from advisor.api.replay import replay_days
+from advisor.api.replay import ReplayRequest, replay_trial
 from advisor.api.reporting import write_report
-from advisor.api.simulation import simulated_trial
-from advisor.clearing.merit import merit_obstacle
+from advisor.api.simulation import joint_trial, markets_for
 from advisor.files.atomic import protect
-from advisor.files.library import Named, locate
+from advisor.files.library import Named
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
-from advisor.files.text import refuse
 from advisor.markets.products import ProductMarkets
-from advisor.markets.replay import ReplayedMarket
 from advisor.markets.simulated import SimulatedMarket
 from advisor.model.asset import Asset
-from advisor.model.errors import InputError, did_you_mean
+from advisor.model.errors import InputError
 from advisor.model.grid import Grid
 from advisor.model.market import Market, Markets
-from advisor.model.published import Replayed
 from advisor.model.unit import Unit
 from advisor.model.venue import ONE_ZONE
 from advisor.model.words import count
 from advisor.stress.advice import Advice
 from advisor.stress.choice import Goal, Objective
-from advisor.stress.fidelity import fidelity
 from advisor.stress.runner import Runner, Trial
 from advisor.stress.study import Entrant, Study
-
-FEW_DAYS = 30
 
 
 class Comparison(Simulation, total=False):
@@ -76,6 +69,10 @@ class Contest:
         market = options.get("market")
         self.unit = GivenUnit.of(unit) if unit else None
         self.market = GivenMarket.of(market) if market else None
+        if self.unit and (product := options.get("product")):
+            self.unit = replace(
+                self.unit, unit=self.unit.unit.model_copy(update={"product": product})
+            )
         self.sheets = [
             read_sheet(sheet, self.unit.unit.nord_pool if self.unit else None) for sheet in sheets
         ]
@@ -95,67 +92,23 @@ class Contest:
         return tuple(dict.fromkeys(named or [usual or ""]))
 
     def simulated(self, grid: Grid) -> tuple[SimulatedMarket | ProductMarkets, Trial]:
-        single = replace(grid, products=grid.products[:1])
-        markets, trials = [], []
-        for product in grid.products:
-            given, stand_in = self._market_for(product or self.product, len(grid.products) > 1)
-            market, trial, elsewhere = simulated_trial(given, self.venue, single, self.options)
-            markets.append(market)
-            trials.append(trial)
-            self.notes += [*stand_in, *elsewhere] * (not self.options.get("replay"))
-        if len(markets) == 1:
-            return markets[0], trials[0]
-        if self.market and self.market.market not in [market.market for market in markets]:
-            raise InputError(
-                f"--market is for {self.market.market.product}, which is not one of the products"
-            )
-        together = ProductMarkets(tuple(markets), self.venue, grid, markets[0].seed)
-        days = self.options.get("scenarios") or max(trials[0].days // 2, 2)
-        return together, replace(trials[0], scenarios=together, days=days)
-
-    def _market_for(self, product: str | None, several: bool) -> tuple[GivenMarket, list[str]]:
-        if self.market and (not several or (self.market.market.product or "").upper() == product):
-            return self.market, []
-        if self.unit and (offer := self.unit.unit.products.get(product or "")) and offer.market:
-            with self.unit.origin.blamed():
-                return GivenMarket.of(locate("market", offer.market, self.unit.origin.folder)), []
-        return default_market(self.venue, product)
+        chosen = markets_for(grid, self.venue, self.unit, self.market, self.product)
+        market, trial, notes = joint_trial(
+            [given for given, _ in chosen], self.venue, grid, self.options
+        )
+        if not self.options.get("replay"):
+            self.notes += [*(note for _, own in chosen for note in own), *notes]
+        return market, trial
 
     def replayed(self, runner: Runner, grid: Grid) -> Trial | None:
         """The published days, if a replay was asked for."""
         blocks, curves = self.options.get("replay"), self.options.get("curves")
         if not (blocks and curves):
             return None
-        if grid.slots != 6 or grid.volume_tick != 1 or self.venue.sheet == "baskets":
-            raise InputError(f"a replay is of NESO's block auctions, not of {self.venue.name}")
-        product, days, notes = replay_days(blocks, curves, self.product, self.venue)
-        days, portfolio = (
-            days[-(self.options.get("scenarios") or 0) :],
-            self.options.get("portfolio"),
-        )
-        auctions = [day.without(portfolio, grid) for day in days]
-        removed = sum(len(d.ratios) for d in days) - sum(len(a.book.orders) for a in auctions)
-        if portfolio and not removed:
-            held = sorted({o.portfolio for auction in auctions for o in auction.book.orders})
-            cause = f"no {product} order has the portfolio '{portfolio}'"
-            raise refuse(f"{cause}. {did_you_mean(portfolio, held)}", fspath(blocks))
-        venue = self.venue
-        if obstacle := next(filter(None, (merit_obstacle(d.auction.book) for d in days)), None):
-            notes.append(f"Only the welfare rule can clear these books: {obstacle}.")
-            venue = venue.model_copy(
-                update={"clearing": venue.clearing.model_copy(update={"rules": ("welfare",)})}
-            )
-        if not portfolio:
-            notes.append("No --portfolio was taken out, so the unit may be bidding against itself.")
-        if len(days) < FEW_DAYS:
-            notes.append(f"With under {FEW_DAYS} days, the intervals are only rough.")
+        request = ReplayRequest(blocks, curves, self.product, self.options.get("portfolio"))
+        trial, notes = replay_trial(request, runner, self.venue, grid, self.options)
         self.notes += notes
-        checks = tuple(fidelity(runner, days, rule) for rule in venue.clearing.rules)
-        about = Replayed(
-            Path(blocks).name, product, days[0].day, days[-1].day, len(days), removed, checks
-        )
-        market = ReplayedMarket(about, venue, grid, self.options.get("seed") or 0, auctions)
-        return Trial("Clearing", market, venue.rule(self.options.get("rule")), len(days))
+        return trial
 
     def advise(
         self,

@@ -3,15 +3,19 @@
 from pathlib import Path
 
 from advisor.files.atomic import write_file
-from advisor.files.library import TEMPLATES, Named
+from advisor.files.library import Named, shipped
 
 
-def init(folder: Named = ".") -> dict[Path, bool]:
-    """Copy the starter files. Each path maps to False if a file was there, which is kept."""
+def init(folder: Named = ".", *, examples: bool = False) -> dict[Path, bool]:
+    """Copy the starter files, and with `examples` those that the documentation uses.
+
+    Each path maps to False if a file was there, which is kept.
+    """
     copied = {}
-    for template in sorted(TEMPLATES.rglob("*.*"), key=lambda path: (len(path.parts), path)):
-        target = Path(folder) / template.relative_to(TEMPLATES)
-        copied[target] = not (target.exists() or target.is_symlink())
-        if copied[target]:
-            write_file(target, template.read_bytes())
+    for source, into in (("templates", ""), ("examples", "examples"))[: 1 + examples]:
+        for file in sorted(shipped(source).rglob("*.*"), key=lambda path: (len(path.parts), path)):
+            target = Path(folder, into) / file.relative_to(shipped(source))
+            copied[target] = not (target.exists() or target.is_symlink())
+            if copied[target]:
+                write_file(target, file.read_bytes())
     return copied

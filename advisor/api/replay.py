@@ -3,20 +3,66 @@
 from collections.abc import Iterator
 from datetime import timedelta
 from os import fspath
+from pathlib import Path
+from typing import NamedTuple
 
+from advisor.api.inputs import Simulation
+from advisor.clearing.merit import merit_obstacle
 from advisor.files.neso.linear import BuyCurves, read_linear, whole_slots
 from advisor.files.neso.published import read_published
 from advisor.files.source import Source
 from advisor.files.text import refuse
-from advisor.markets.replay import PublishedDay, published_day
+from advisor.markets.replay import PublishedDay, ReplayedMarket, published_day
 from advisor.model.auction import CurveRow
-from advisor.model.errors import did_you_mean
-from advisor.model.published import Published
+from advisor.model.errors import InputError, did_you_mean
+from advisor.model.grid import Grid
+from advisor.model.published import Published, Replayed
 from advisor.model.venue import Venue
 from advisor.model.words import count, listed
+from advisor.stress.fidelity import fidelity
+from advisor.stress.runner import Runner, Trial
+
+FEW_DAYS = 30
 
 
-def replay_days(
+class ReplayRequest(NamedTuple):
+    blocks: Source
+    curves: Source
+    product: str | None
+    portfolio: str | None
+
+
+def replay_trial(
+    request: ReplayRequest, runner: Runner, venue: Venue, grid: Grid, options: Simulation
+) -> tuple[Trial, list[str]]:
+    """The published days less the user's own orders, each first cleared untouched."""
+    if grid.slots != 6 or grid.volume_tick != 1 or venue.sheet == "baskets":
+        raise InputError(f"a replay is of NESO's block auctions, not of {venue.name}")
+    blocks, curves, product, portfolio = request
+    product, days, notes = _read_days(blocks, curves, product, venue)
+    days = days[-(options.get("scenarios") or 0) :]
+    auctions = [day.without(portfolio, grid) for day in days]
+    removed = sum(len(d.ratios) for d in days) - sum(len(a.book.orders) for a in auctions)
+    if portfolio and not removed:
+        held = sorted({order.portfolio for auction in auctions for order in auction.book.orders})
+        cause = f"no {product} order has the portfolio '{portfolio}'"
+        raise refuse(f"{cause}. {did_you_mean(portfolio, held)}", fspath(blocks))
+    if obstacle := next(filter(None, (merit_obstacle(d.auction.book) for d in days)), None):
+        notes.append(f"Only the welfare rule can clear these books: {obstacle}.")
+        clearing = venue.clearing.model_copy(update={"rules": ("welfare",)})
+        venue = venue.model_copy(update={"clearing": clearing})
+    if not portfolio:
+        notes.append("No --portfolio was taken out, so the unit may be bidding against itself.")
+    if len(days) < FEW_DAYS:
+        notes.append(f"With under {FEW_DAYS} days, the intervals are only rough.")
+    checks = tuple(fidelity(runner, days, rule) for rule in venue.clearing.rules)
+    span = days[0].day, days[-1].day, len(days)
+    about = Replayed(Path(blocks).name, product, *span, removed, checks)
+    market = ReplayedMarket(about, venue, grid, options.get("seed") or 0, auctions)
+    return Trial("Clearing", market, venue.rule(options.get("rule")), len(days)), notes
+
+
+def _read_days(
     blocks: Source, curves: Source, product: str | None, venue: Venue
 ) -> tuple[str, list[PublishedDay], list[str]]:
     """The product, its days that have both orders and a buy curve, and what is amiss with them."""

@@ -1,9 +1,14 @@
 """Set up a simulation from a call's keywords."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from advisor.api.inputs import MOST_JOBS, GivenMarket, Simulation
+from advisor.api.inputs import MOST_JOBS, GivenMarket, GivenUnit, Simulation, default_market
+from advisor.files.library import locate
+from advisor.markets.products import ProductMarkets
 from advisor.markets.simulated import SimulatedMarket
+from advisor.model.errors import InputError
 from advisor.model.grid import Grid
 from advisor.model.progress import silent
 from advisor.model.venue import Venue
@@ -32,6 +37,58 @@ def simulated_trial(
         market,
         trial,
         [elsewhere] * (Path(given.market.venue).stem != venue.name and not given.market.curves),
+    )
+
+
+def markets_for(
+    grid: Grid, venue: Venue, unit: GivenUnit | None, named: GivenMarket | None, product: str | None
+) -> list[tuple[GivenMarket, list[str]]]:
+    """Each product's market, with any note: the one named, else the unit's, else the built-in."""
+    its_product = (named.market.product or "").upper() if named else ""
+    if named and len(grid.products) == 1:
+        other = (wanted := grid.products[0] or (product or "").upper()) and its_product not in (
+            "",
+            wanted,
+        )
+        return [
+            (
+                named,
+                [f"Market {named.market.name} is for {its_product}, not {wanted}."] * bool(other),
+            )
+        ]
+    if named and its_product not in grid.products:
+        raise InputError(
+            f"--market is for {its_product or 'no product'}, which the unit does not offer"
+        )
+    chosen: list[tuple[GivenMarket, list[str]]] = []
+    for name in grid.products:
+        if named and name == its_product:
+            chosen.append((named, []))
+        elif unit and (offer := unit.unit.products.get(name)) and offer.market:
+            with unit.origin.blamed():
+                chosen.append(
+                    (GivenMarket.of(locate("market", offer.market, unit.origin.folder)), [])
+                )
+        else:
+            chosen.append(default_market(venue, name or product))
+    return chosen
+
+
+def joint_trial(
+    markets: Sequence[GivenMarket], venue: Venue, grid: Grid, options: Simulation
+) -> tuple[SimulatedMarket | ProductMarkets, Trial, list[str]]:
+    """One run over a market for each product. Several products cost more, and get fewer days."""
+    single = replace(grid, products=grid.products[:1])
+    runs = [simulated_trial(given, venue, single, options) for given in markets]
+    first, trial, _ = runs[0]
+    if len(runs) == 1:
+        return runs[0]
+    together = ProductMarkets(tuple(market for market, _, _ in runs), venue, grid, first.seed)
+    days = options.get("scenarios") or max(trial.days // 2, 2)
+    return (
+        together,
+        replace(trial, scenarios=together, days=days),
+        [n for *_, notes in runs for n in notes],
     )
 
 

@@ -27,8 +27,15 @@ _RULE_OF = {
 }
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel carries the folder inside the package; a checkout has it at the top.
-TEMPLATES = next(p for p in (_PACKAGE / "_templates", _PACKAGE.parent / "templates") if p.is_dir())
+
+
+def shipped(folder: str) -> Path:
+    """A wheel carries the folder inside the package; a checkout has it at the top."""
+    inside = _PACKAGE / f"_{folder}"
+    return inside if inside.is_dir() else _PACKAGE.parent / folder
+
+
+TEMPLATES = shipped("templates")
 
 Named = str | os.PathLike[str]
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError, Problem
 from advisor.model.grid import Grid
 from advisor.model.published import Label, Published
-from advisor.model.sheet import Row, Sheet, to_book
+from advisor.model.sheet import Row, Sheet
 from advisor.model.venue import Venue
 from advisor.model.words import spans
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from advisor.markets.scenarios import Chunk
 from advisor.markets.shifts import Shift
-from advisor.markets.simulated import SimulatedMarket, unpack_day
+from advisor.markets.simulated import SimulatedMarket
+from advisor.markets.unpacking import unpack_day
 from advisor.model.grid import Grid
 from advisor.model.market import Markets
 from advisor.model.packed import PARENT, RANK, VOLUME, PackedBooks, PackedDays

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from itertools import count
 
+from advisor.model.block_codes import to_sheet
 from advisor.model.order import Book, Order
-from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Basket, Leg, Row, Sheet, to_sheet
+from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Basket, Leg, Row, Sheet
 from advisor.model.venue import Venue
 
 COLUMNS: dict[str | int, str] = {

@@ -4,13 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
-from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
 from advisor.model.envelope import Envelope
 from advisor.model.grid import Grid
-from advisor.model.order import Book, Order
 from advisor.model.venue import Venue
 
 Cell = str | Decimal | None
@@ -159,63 +156,3 @@ def _leg_cells(leg: Leg) -> list[Cell]:
         leg.price,
         leg.loop,
     ]
-
-
-def min_ratio(code: str, mar: Decimal | None, venue: Venue) -> Fraction | int:
-    if code in ("C02", CHILD, SUBSTITUTABLE) and venue.clearing.children_curtailable:
-        return 0
-    return 1 if mar is None or mar == 1 else Fraction(mar)
-
-
-def links(code: str, link: str, portfolio: str) -> tuple[str | None, tuple[str, ...], str | None]:
-    """The parent, exclusive groups and loop that a block code and its parameter stand for."""
-    if not link:
-        return None, (), None
-    # Two portfolios may each have a group 1.
-    own = f"{portfolio}/{link}" if portfolio else link
-    return link if code == "C02" else None, (own,) * (code == "C04"), own if code == "C88" else None
-
-
-def to_book(sheet: Sheet, venue: Venue, grid: Grid) -> Book:
-    """Read block codes as links of the order model. The grid must hold the figures exactly."""
-    price_ticks, volume_ticks = cache(grid.price_ticks), cache(grid.volume_ticks)
-    orders = (
-        Order(
-            row.id,
-            price_ticks(row.price or Decimal(0)),
-            tuple((t, volume_ticks(mw)) for t, mw in sorted(row.volumes.items())),
-            min_ratio(row.code, row.mar, venue),
-            *(row.basket[1:] if row.basket else links(row.code, row.link, row.portfolio)),
-            row.portfolio,
-        )
-        for row in sheet.rows
-    )
-    return Book(grid, tuple(orders))
-
-
-def _code(order: Order) -> tuple[str, str]:
-    if order.parent is not None:
-        return "C02", order.parent
-    if order.loop is not None:
-        return "C88", order.loop
-    return ("C04", order.groups[0]) if order.groups else ("C01", "")
-
-
-def to_sheet(book: Book, name: str) -> Sheet:
-    """Spell orders with block codes."""
-    grid = book.grid
-    rows = (
-        Row(
-            order.id,
-            *_code(order),
-            price=grid.price(order.price),
-            volumes={slot: grid.mw(mw) for slot, mw in order.volumes},
-            mar=Decimal(order.min_ratio.numerator) / order.min_ratio.denominator
-            if 0 < order.min_ratio < 1
-            else None,
-            portfolio=order.portfolio,
-            line=line,
-        )
-        for line, order in enumerate(book.orders, 2)
-    )
-    return Sheet(name, grid.periods, tuple(rows))

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from advisor.model.auction import Auction, Outcome
+from advisor.model.sheet import Sheet
 from advisor.model.venue import Rule
 from advisor.paradox.reasons import OrderResult
 
 
 @dataclass(frozen=True)
 class ClearedAuction:
+    sheet: Sheet
     auction: Auction
     outcome: Outcome
     rule: Rule

@@ -4,17 +4,10 @@ from collections.abc import Mapping
 
 from advisor.model.published import Replayed
 from advisor.model.words import count
+from advisor.report.figures import interval
+from advisor.report.market_facts import fidelity_facts, market_facts
 from advisor.report.terminal import Screen
-from advisor.report.wording import (
-    fidelity_facts,
-    headline,
-    interval,
-    market_facts,
-    missed_means,
-    run_facts,
-    stress_facts,
-    why,
-)
+from advisor.report.wording import headline, missed_means, run_facts, stress_facts, why
 from advisor.stress.advice import Advice
 
 RISK = {"prb_probability": "PRB chance", "prb_mwh": "PRB MWh", "missed_mwh": "Missed MWh"}

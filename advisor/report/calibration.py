@@ -1,8 +1,8 @@
 """A calibration on the terminal: fitted against observed."""
 
 from advisor.model.words import spans
+from advisor.report.market_facts import market_facts
 from advisor.report.terminal import Screen
-from advisor.report.wording import market_facts
 from advisor.stress.calibration import WITHIN_MONEY, WITHIN_SHARE, Calibration
 
 

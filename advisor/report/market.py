@@ -1,7 +1,8 @@
 """A simulated market on the terminal."""
 
+from advisor.report.figures import percent
+from advisor.report.market_facts import market_facts
 from advisor.report.terminal import Screen
-from advisor.report.wording import market_facts, percent
 from advisor.stress.profile import MarketProfile
 
 

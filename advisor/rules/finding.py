@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from advisor.model.asset import Asset
+from advisor.model.block_codes import to_book
 from advisor.model.errors import AdvisorError
 from advisor.model.grid import Grid
 from advisor.model.order import Book
-from advisor.model.sheet import Row, Sheet, to_book
+from advisor.model.sheet import Row, Sheet
 from advisor.model.venue import Venue
 
 

@@ -90,3 +90,18 @@ def test_an_explanation_draws_demand_only_where_it_is_known(tmp_path, args):
     page = page_of(tmp_path, "explain", *args)
     assert "Paradoxically rejected" in page.text
     assert ("Demand" in page.text) == ("--curves" in args)
+
+
+@pytest.mark.parametrize("market", ["drh", "day-ahead"])
+def test_other_venues_cleared(tmp_path, market):
+    venue = run("market", market, "--sample", tmp_path, "--scenarios", 2, "--json").json["venue"]
+    page = page_of(
+        tmp_path,
+        "clear",
+        tmp_path / "book.csv",
+        "--curves",
+        tmp_path / "curves.csv",
+        "--venue",
+        venue,
+    )
+    assert ("Basket" in page.text) == (market == "drh")

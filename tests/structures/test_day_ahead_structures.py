@@ -7,9 +7,9 @@ import pytest
 
 import advisor
 from advisor.files.library import load_venue
+from advisor.model.block_codes import to_sheet
 from advisor.model.lay_out import lay_out
 from advisor.model.order import Book
-from advisor.model.sheet import to_sheet
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context
 from advisor.stress.foresight import best_cycling

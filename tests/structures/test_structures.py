@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
+from advisor.model.block_codes import to_sheet
 from advisor.model.errors import InputError
 from advisor.model.order import Book
-from advisor.model.sheet import to_sheet
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context
 from advisor.structures.candidate import distinct, offer_of

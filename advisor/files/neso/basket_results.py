@@ -10,9 +10,10 @@ from itertools import pairwise
 
 from advisor.files.text import refuse
 from advisor.model.baskets import basket_rows
+from advisor.model.block_codes import to_book
 from advisor.model.grid import Exact, Grid
 from advisor.model.published import Label, Published
-from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Leg, Row, Sheet, to_book
+from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Leg, Row, Sheet
 from advisor.model.venue import Venue
 
 # NESO does not publish what `reasonRejected` means. These are inferred from its rows.

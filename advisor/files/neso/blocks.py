@@ -10,10 +10,10 @@ from functools import cache, partial
 from advisor.files.neso.rebuild import group_legs, lost_parents, order_id
 from advisor.files.neso.rows import EFAS, Leg
 from advisor.files.text import notice, refuse
+from advisor.model.block_codes import links, min_ratio
 from advisor.model.grid import Exact, Grid
 from advisor.model.order import Book, Order
 from advisor.model.published import Label, Published
-from advisor.model.sheet import links, min_ratio
 from advisor.model.venue import Venue
 
 UNSEEN = "\x00unseen"
