@@ -65,6 +65,10 @@ def clear(
     auction = Auction(rules, to_book(sheet, rules, grid), to_curves(steps, grid))
     if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
         notes.append(f"The curves have no step in {grid.say_slots(bare)}.")
+    if sheet.products and not any(row.portfolio for row in sheet.rows):
+        notes.append(
+            "With no auctionUnit, all the baskets are one unit's, and overlapping ones exclusive."
+        )
     notes += ["Reserve baskets are left out of the clearing."] * bool(sheet.skipped)
     notes += [ONE_ZONE] * (rules.clearing.pricing == "mid-range")
     outcome, used = _outcome(auction, rule, engine, time_limit, progress or silent)

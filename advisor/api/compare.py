@@ -65,6 +65,15 @@ def compare(
     grid = reduce(lambda finer, sheet: sheet.fitted(finer), read, grid)
     books = [to_book(sheet, venue, grid) for sheet in read]
     if asset is None:
+        alone = {
+            order.slots[0] for book in books for order in book.orders if len(order.volumes) == 1
+        }
+        if venue.sheet == "baskets" and (
+            blended := {t for book in books for t in book.sales} - alone
+        ):
+            raise InputError(
+                f"no order has a price for {grid.say_slots(blended)} alone; give --unit"
+            )
         asset = implied_asset(books, venue)
         notes.append(IMPLIED)
     days = [d for d in range(grid.periods // grid.day_periods) if any(day_of(b, d) for b in books)]

@@ -15,10 +15,11 @@ from advisor.files.curves import read_prices
 from advisor.files.epex import EPEX
 from advisor.files.library import DAY_AHEAD_VENUE, Named, load_venue
 from advisor.files.neso.baskets import BASKETS
+from advisor.files.neso.buy_orders import BUY_ORDERS
 from advisor.files.neso.linear import LINEAR, read_linear, with_demand
 from advisor.files.neso.published import auctions_in, venue_of
 from advisor.files.neso.rows import BLOCKS
-from advisor.files.neso.summary import SUMMARY
+from advisor.files.neso.summary import EAC_SUMMARY, SUMMARY
 from advisor.files.nord_pool import is_json
 from advisor.files.sheet_results import published_sheet
 from advisor.files.sheets import READERS, table_sheet
@@ -35,6 +36,7 @@ from advisor.paradox.explanation import Case, ExplainedOrder, Explanation, Selec
 from advisor.paradox.tags import Tag
 
 MOST_CASES = 2
+_NO_ORDERS = LINEAR, SUMMARY, EAC_SUMMARY, BUY_ORDERS
 
 
 def explain(
@@ -64,10 +66,10 @@ def explain(
         raise refuse(
             "Nord Pool's JSON holds orders but no results; give a sheet with AAR", fspath(results)
         )
-    with no_collection(), open_table(results, BLOCKS, *READERS, LINEAR, SUMMARY) as table:
-        if table.layout in (LINEAR, SUMMARY):
+    with no_collection(), open_table(results, BLOCKS, *READERS, *_NO_ORDERS) as table:
+        if table.layout in _NO_ORDERS:
             cause = f"this is {table.layout.name}, which holds no sell orders"
-            raise refuse(f"{cause}; explain takes the block-order file", table.file)
+            raise refuse(f"{cause}; explain takes the file of sell orders", table.file)
         if table.layout not in (BLOCKS, BASKETS):
             rules = load_venue(venue or (DAY_AHEAD_VENUE if table.layout is EPEX else None))
             auctions, notes = _from_sheet(

@@ -34,6 +34,8 @@ class Timing:
         ):
             if given and own and given != own:
                 raise refuse(f"the file says {own}, and --{flag} says {given}", sheet.name)
+        if unit and unit.unit.date and sheet.day and unit.unit.date != sheet.day:
+            notice(f"the sheet is for {sheet.day}, and the unit for {unit.unit.date}", sheet.name)
         day = self.day or sheet.day or (unit.unit.date if unit else None)
         if sheet.products:
             grid = sheet.grid(venue)

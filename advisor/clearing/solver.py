@@ -48,16 +48,19 @@ def solve(model: Any, deadline: float = inf, hard: bool = False) -> Solved:
         return Solved(found=False, finished=False, bound=inf)
     # Kept with the model, so that solving again sends HiGHS only what has changed.
     model.highs = getattr(model, "highs", None) or Highs()
-    results = model.highs.solve(
-        model,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        solver_options=OPTIONS
-        | dict.fromkeys(SEARCHES, hard)
-        | {"mip_abs_gap": HARD_GAP if hard else 1e-6},
-        warmstart_discrete_vars=hard,
-        time_limit=None if left == inf else left,
-    )
+    options = OPTIONS | dict.fromkeys(SEARCHES, hard) | {"mip_abs_gap": HARD_GAP if hard else 1e-6}
+    # HiGHS refuses to run if the host program gave it other threads before; 0 accepts those.
+    for threads in (options["threads"], 0):
+        results = model.highs.solve(
+            model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            solver_options=options | {"threads": threads},
+            warmstart_discrete_vars=hard,
+            time_limit=None if left == inf else left,
+        )
+        if results.termination_condition != TerminationCondition.unknown:
+            break
     status = results.termination_condition
     if status == TerminationCondition.provenInfeasible:
         return Solved(found=False, finished=True, bound=-inf)

@@ -11,7 +11,7 @@ from advisor.files.neso.rows import EFAS, efa, upper
 from advisor.files.neso.summary import EAC_SUMMARY, SUMMARY
 from advisor.files.source import Source
 from advisor.files.table import Field, Table, open_table, period_number
-from advisor.files.text import refuse
+from advisor.files.text import notice, refuse
 from advisor.model.errors import did_you_mean
 from advisor.model.history import History, Observation
 
@@ -38,6 +38,11 @@ def read_history(
     if not by_product[name]:
         dates = f" from {start or 'the start'} to {end or 'the end'}" if start or end else " by EFA"
         raise refuse(f"there are no prices for {name}{dates}", table.file)
+    days = {day for day, _ in by_product[name]}
+    if max(day.day for day in days) <= 12 and len({day.month for day in days}) > 1:
+        notice(
+            "no date is past the 12th; if they have the month first, they are misread", table.file
+        )
     periods, kept = EFAS, list(by_product[name].values())
     if table.layout in (BY_PERIOD, BY_TIME):
         periods, kept = on_the_clock(kept, table.layout is BY_TIME, table.file)

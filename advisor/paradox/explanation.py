@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
+from advisor.model.grid import Exact
 from advisor.model.order import Book
 from advisor.model.published import Label, Published
 from advisor.model.venue import Clearing, Venue
@@ -121,7 +122,7 @@ def explain_orders(
         tag, reason = result.tag, result.reason
         if label.invalid and not ratios[i]:
             tag, reason = Tag.NO, "marked invalid by the publisher"
-        share = float(1 - ratios[i]) if i in missed else 0.0
+        share = float(missed.get(i, 0))
         yield ExplainedOrder(
             result.id,
             result.portfolio,
@@ -148,17 +149,23 @@ def by_period(book: Book, i: int, share: float = 1) -> tuple[tuple[int, float], 
     )
 
 
-def _missed(judge: Judge, valid: Iterable[int]) -> set[int]:
-    book, found = judge.book, []
+def _missed(judge: Judge, valid: Iterable[int]) -> dict[int, Exact]:
+    """The share of each order that was missed."""
+    book, ratios = judge.book, judge.ratios
+    shares: dict[int, Exact] = {}
     for i in valid:
-        if judge.ratios[i] == 1:
+        if ratios[i] == 1:
             continue
-        if judge.ratios[i]:
-            # What a curtailed alternative left may have gone to another in its group.
-            found += [i] * (judge.surplus[i] > 0 and not book.orders[i].groups)
-        elif judge.moneyness(i) > 0 and judge.verdict(i).tag is Tag.PRB:
+        if ratios[i] and judge.surplus[i] > 0:
+            # In a group, only what no alternative took is missed, and only by the best of them.
+            group = [
+                m for name in book.orders[i].groups for m in book.groups[name] if ratios[m]
+            ] or [i]
+            if i == max(group, key=lambda m: judge.surplus[m]):
+                shares[i] = max(1 - sum(ratios[m] for m in set(group)), 0)
+        elif not ratios[i] and judge.moneyness(i) > 0 and judge.verdict(i).tag is Tag.PRB:
             line = [i]
             for member in line:
-                line += [c for c in judge.worthwhile(member) if not judge.ratios[c] and c != i]
-            found += line
-    return set(found)
+                line += [c for c in judge.worthwhile(member) if not ratios[c] and c != i]
+            shares |= dict.fromkeys(line, 1)
+    return shares

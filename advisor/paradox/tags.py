@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from enum import IntEnum, StrEnum, auto
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from advisor.model.grid import Exact
@@ -65,7 +66,6 @@ class Judge:
         self.by_basket, self._full_parent = rules.by_basket, rules.child_needs_full_parent
         self.surplus = [book.surplus(i, prices) for i in range(len(book.orders))]
         self._tick = float(book.grid.price_tick)
-        self._leaders: dict[str, int] = {}
         self._blocks: dict[int, Exact] = {}
 
     def delta_p(self, members: Iterable[int], as_accepted: bool = False) -> float | None:
@@ -117,8 +117,7 @@ class Judge:
             return Verdict(Cause.OUT_OF_THE_MONEY)
         if parent is not None and not self.ratios[parent]:
             return Verdict(Cause.PARENT_REJECTED, parent)
-        groups = [g for member in self.book.block(i) for g in self.book.orders[member].groups]
-        leaders = [self._leader(group) for group in groups]
+        leaders = [self._leaders[g] for g in self._groups(i) if g in self._leaders]
         for leader in leaders:
             if self.ratios[leader]:
                 return Verdict(Cause.ALTERNATIVE_WON, leader)
@@ -147,20 +146,27 @@ class Judge:
             return Cause.CARRIED
         return Cause.CARRIED_BY_LOOP if self.book.orders[i].loop else Cause.UNEXPLAINED_LOSS
 
-    def _leader(self, group: str) -> int:
-        """A group's accepted order; failing that, the first with the highest deltaP."""
-        if group not in self._leaders:
+    def _groups(self, i: int) -> list[str]:
+        return [group for member in self.book.block(i) for group in self.book.orders[member].groups]
 
-            def rank(i: int) -> tuple[Exact, Fraction]:
-                energy = sum(
-                    self.book.energy(m) for b in self.book.block(i) for m in self.at_stake(b)
-                )
-                return self.ratios[i], Fraction(self.moneyness(i)) / (energy or 1)
+    @cached_property
+    def _leaders(self) -> dict[str, int]:
+        """Each group's accepted order; failing that, the first with the highest deltaP.
 
-            members = self.book.groups[group]
-            won = [i for i in members if self.ratios[i]]
-            contenders = won or [i for i in members if self.moneyness(i) > 0] or members[:1]
-            self._leaders[group] = (
-                max(contenders, key=rank) if len(contenders) > 1 else contenders[0]
-            )
-        return self._leaders[group]
+        An order that lost in one of its groups does not lead in another.
+        """
+        book, leaders, contenders = self.book, {}, set[int]()
+        for group, members in book.groups.items():
+            if won := [i for i in members if self.ratios[i]]:
+                leaders[group] = max(won, key=lambda i: self.ratios[i])
+            else:
+                contenders.update(i for i in members if self.moneyness(i) > 0)
+
+        def depth(i: int) -> Fraction:
+            energy = sum(book.energy(m) for b in book.block(i) for m in self.at_stake(b))
+            return Fraction(self.moneyness(i), energy)
+
+        for i in sorted(sorted(contenders), key=depth, reverse=True):
+            if not any(group in leaders for group in self._groups(i)):
+                leaders |= dict.fromkeys(self._groups(i), i)
+        return leaders

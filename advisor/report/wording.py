@@ -105,6 +105,11 @@ def _merit(advice: Advice) -> str:
     if limit is not None and metrics["prb_probability"].mean > limit:
         aim = "the least risk"
     opening = f"Chosen for {aim}" if len(advice.structures) > 1 else "The only structure here"
+    metric, sign = advice.goal.metrics[0], -1 if advice.goal.metrics[0] == "profit" else 1
+    if any(
+        sign * advice.structure(name).differences[metric].mean < 0 for name in advice.close_with
+    ):
+        opening = f"Chosen in a close call on {metric.replace('_', ' ')}"
     return (
         f"{opening}: it misses {money(metrics['missed_value'].mean, currency)} a day, earns "
         f"{money(metrics['profit'].mean, currency)}, and has a PRB on "

@@ -120,8 +120,14 @@ def order_legs(context: Context) -> Iterator[Breach]:
 
 @rule("basket-loop", "Looped baskets belong to one unit and do not overlap.")
 def basket_loop(context: Context) -> Iterator[Breach]:
+    baskets = _baskets(context)
     for name, members in context.book.loops.items():
         rows = sorted((context.sheet.rows[i] for i in members), key=lambda row: row.legs[0].start)
+        if len(rows) == 1 and name != rows[0].link and name in baskets:
+            found = f"Basket {rows[0].link} is alone in loop {name}, not tied to basket {name}"
+            yield Breach(
+                rows[0], "loop", found, "Give all of a loop's baskets one label.", warning=True
+            )
         if len(units := sorted({row.portfolio for row in rows})) > 1:
             yield Breach(
                 rows[-1], "loop", f"Loop {name} holds units {listed(units)}", "Give each its own."

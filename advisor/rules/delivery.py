@@ -48,7 +48,7 @@ def _smallest_outcome(context: Context, i: int) -> dict[int, Exact]:
     return sold
 
 
-@rule("unit-size", "A unit offers no more than the venue's limit in any period.")
+@rule("unit-size", "A unit offers no more of a product than the venue's limit in any period.")
 def unit_size(context: Context) -> Iterator[Breach]:
     limit = context.venue.limits.unit_mw
     for members in context.units.values() if limit is not None else ():
@@ -58,7 +58,7 @@ def unit_size(context: Context) -> Iterator[Breach]:
                 f"Up to {plain(max(mw for _, _, mw in over))} MW are offered in "
                 f"{context.grid.say_slots(s for s, _, _ in over)}, over {limit} MW"
             )
-            fix = "Check that the unit is approved for that much."
+            fix = "Offer less. If the unit is allowed more, raise unit_mw in a venue file."
             yield Breach(context.sheet.rows[last], slot, found, fix)
 
 
@@ -70,7 +70,8 @@ def over_capacity(context: Context) -> Iterator[Breach]:
                 f"{plain(mw)} MW could be accepted in {context.grid.say_slots([slot])}, "
                 f"and the unit has {plain(capacity)} MW"
             )
-            fix = f"Offer {plain(mw - capacity)} MW less there."
+            product = context.grid.products[slot // context.grid.periods]
+            fix = f"Offer {plain(mw - capacity)} MW less {f'of {product} ' * bool(product)}there."
             yield Breach(context.sheet.rows[last], slot, found, fix)
     yield from _over_shared_limits(context)
 
@@ -104,7 +105,7 @@ def below_min_mw(context: Context) -> Iterator[Breach]:
                 f"Order {row.id} could leave the unit at {grid.say_mw(sold[low[0]])} in "
                 f"{grid.say_slots(low)}, below its minimum of {least} MW"
             )
-            fix = f"Make it a C01 of at least {least} MW, or the child of one that covers it."
+            fix = f"Put at least {least} MW there in a fill-or-kill order: itself, or its parent."
             yield Breach(row, low[0], found, fix)
 
 

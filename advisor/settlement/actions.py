@@ -85,16 +85,12 @@ class HalfHour(Strict):
         return [self.from_mw, *(band.up_to_mw for band in self.bands)]
 
     @model_validator(mode="after")
-    def _within_the_bands(self) -> Self:
+    def _consistent(self) -> Self:
         if self.fpn_mw[0][0]:
             raise ValueError("fpn_mw must start at minute 0")
         edges = self.edges
         if any(low >= high for low, high in pairwise(edges)):
             raise ValueError(f"each band's up_to_mw must be above the last, from {self.from_mw} MW")
-        for profile in (self.fpn_mw, *(instruction.mw for instruction in self.instructions)):
-            for _, mw in profile if self.instructions else ():
-                if not edges[0] <= mw <= edges[-1]:
-                    raise ValueError(f"{mw} MW is outside the bands, {edges[0]} to {edges[-1]} MW")
         return self
 
 

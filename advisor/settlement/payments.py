@@ -68,6 +68,7 @@ def _settle(
     pimb, acceptances = Fraction(period.imbalance_price), []
     amounts = dict.fromkeys(COMPONENTS, ZERO)
     amounts["cimb"] = pimb * (Fraction(period.metered_mwh) * loss - Fraction(period.ex_ante_mwh))
+    _check_within_bands(period, key)
     previous = fpn = profile_of(period.fpn_mw)
     for o, instruction in enumerate(period.instructions):
         new = profile_of(instruction.mw, previous)
@@ -97,6 +98,19 @@ def _settle(
                 )
         previous = new
     return acceptances, amounts
+
+
+def _check_within_bands(period: HalfHour, key: KeyPath) -> None:
+    low, high = period.edges[0], period.edges[-1]
+    told = [
+        (("instructions", o), instruction.mw) for o, instruction in enumerate(period.instructions)
+    ]
+    for place, points in [(("fpn_mw",), period.fpn_mw), *told] if told else ():
+        for _, mw in points:
+            if not low <= mw <= high:
+                cure = "lower from_mw" if mw < low else "raise the last up_to_mw"
+                cause = f"{mw} MW is outside the bands, {low} to {high} MW; {cure}"
+                raise InputError(at((*key, *place), cause))
 
 
 def _excluded(

@@ -173,7 +173,9 @@ def several_products(
             "alternative baskets of the smallest parent, with children",
             builder.baskets(parts, most, True),
         ),
-        Candidate(
+        LeftOut("substitutable", "a substitute could be accepted below the unit's min_mw")
+        if max(offer.least) > 1
+        else Candidate(
             "substitutable",
             "the smallest parent, with substitutable children across products",
             builder.substitutable(),

@@ -199,3 +199,29 @@ def test_a_reserve_half_hour_that_won_is_an_alternative_too(write):
     explanation = advisor.explain(write("s.csv", sheet_text(half_hour, *lost)))
     assert [order.tag for order in explanation.orders] == ["No", "PRB", "No"]
     assert explanation.units[0].missed_value == 5 * 4 * 2
+
+
+def test_a_loop_that_lost_elsewhere_does_not_take_the_tag(write):
+    looped = [basket(n, n, ("P", 1, {"DCL": 10}, 0, 9), loop="L") for n in (1, 2)]
+    others = basket(3, 1, ("P", 5, {"DML": 10}, 0, 6)), basket(4, 2, ("P", 1, {"DRL": 10}, 1, 30))
+    explanation = advisor.explain(write("s.csv", sheet_text(*looped, *others)))
+    assert [order.tag for order in explanation.orders] == ["No", "No", "PRB", "No"]
+    assert explanation.units[0].missed_value == 40
+
+
+def test_substitutes_miss_only_what_none_of_them_took(write):
+    rows = basket(
+        1,
+        1,
+        ("P", 0, {"DCL": 0}, 1, 5),
+        ("S", 1, {"DCL": 10}, 0.1, 5),
+        ("S", 1, {"DML": 10}, 0.4, 2),
+    )
+    (unit,) = advisor.explain(write("s.csv", sheet_text(rows))).units
+    assert (unit.missed_mwh, unit.missed_value) == (20, 80)
+
+
+def test_a_mistyped_loop_column_is_pointed_out(write):
+    text = sheet_text(basket(1, 1, ("P", 1, {"DCL": 1}))).replace("looped", "loop")
+    with pytest.warns(advisor.InputWarning, match="Did you mean 'loopedBasketID'"):
+        advisor.validate(write("s.csv", text))

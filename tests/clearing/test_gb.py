@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
@@ -150,3 +152,18 @@ def test_a_block_that_passes_the_demand_at_its_price_is_told_so(write):
     book = write("b.csv", "OrderId,BlockCode,Price,1,2\n1,C01,5,-5,-8\n2,C01,7,-5,-5")
     cleared = advisor.clear(book, write("c.csv", "Period,Price,Volume\n1,5,8\n2,9,6\n2,4,3"))
     assert cleared.orders[0].reason.startswith("needed 8 MW in EFA 2; 6 MW were left")
+
+
+def test_a_program_that_already_uses_highs_can_clear():
+    script = (
+        "import sys, highspy, advisor; h = highspy.Highs(); h.silent()\n"
+        "h.setOptionValue('threads', 2); h.addConstr(h.addVariable(0, 1) >= 0.5); h.run()\n"
+        "print(advisor.clear(*sys.argv[1:], rule='welfare', engine='milp').prices[0])"
+    )
+    files = (EXAMPLES / "eso-case-1" / name for name in ("book.csv", "curves.csv"))
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", script, *files], capture_output=True, text=True
+        ).stdout
+        == "5.30\n"
+    )

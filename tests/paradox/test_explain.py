@@ -53,7 +53,7 @@ def test_every_published_buy_curve(name, wanted):
         assert curves[0].steps[::6] == [(Decimal("3.56"), 3), (Decimal("7.13"), 80)]
 
 
-@pytest.mark.parametrize("name", ["dc/linear.csv", "dc/summary.csv"])
+@pytest.mark.parametrize("name", ["dc/linear.csv", "dc/summary.csv", "eac/buy_2026.csv"])
 def test_the_wrong_published_file_is_named_as_such(name):
     with pytest.raises(advisor.InputError, match="holds no sell orders"):
         advisor.explain(published(f"neso/{name}"))

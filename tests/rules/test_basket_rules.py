@@ -56,6 +56,7 @@ def test_the_real_baskets_pass():
         ([basket(n, 1, ("P", 1, {"DCL": 1})) for n in range(26)], [("basket-count", 27)]),
         ([basket(n, 1 + n % 12, ("P", 1, {"DCL": 1})) for n in range(48)], []),
         ([basket(n, n, PARENT, loop=9) for n in (1, 3)], []),
+        ([basket(1, 1, PARENT, loop=2), basket(2, 2, PARENT)], [("basket-loop", 2)]),
         ([basket(n, 1, PARENT, loop=9) for n in (1, 2)], [("basket-loop", 4)]),
         ([basket(n, n, PARENT, loop=9, unit=n) for n in (1, 2)], [("basket-loop", 4)]),
         ([basket(1, 1, PARENT)[:1], basket(1, 2, PARENT)[1:]], [("basket-mixed", 3)]),

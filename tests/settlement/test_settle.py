@@ -117,7 +117,7 @@ def test_decimals_are_exact():
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
-        ("mw: 160", "mw: 260", 5, "260 MW is outside the bands"),
+        ("mw: 160", "mw: 260", 10, "260 MW is outside the bands"),
         ("mw: 160", "mw: [[20, 100], [10, 160]]", 10, "minutes must rise"),
         ("mw: 160", "mw: [100, 160]", 10, "[minute, MW] points"),
         ("mw: 160", "{mw: 160, excluded_offers: [{band: 1, biased: 31}]}", 10, "more than the 30"),

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 from datetime import date
 from random import Random
 from statistics import median
@@ -8,12 +9,14 @@ import pytest
 
 import advisor
 from advisor.api.contest import Contest
+from advisor.files.yaml_out import to_yaml
 from advisor.model.packed import UNIT_PRB_ENERGY
 from advisor.model.progress import silent
 from advisor.stress.compiled import Compiled
 from advisor.stress.runner import Runner
 from advisor.structures.candidate import Candidate
 from advisor.structures.catalogue import structures_for
+from tests.baskets import basket, sheet_text
 from tests.helpers import EXAMPLES, published
 
 PRODUCTS = ["DCL", "DML", "DRL", "DCH", "DMH", "DRH"]
@@ -37,8 +40,6 @@ def small_market(product, level, rivals=5, spread=0.6):
 
 
 def random_unit(random, write, **keys):
-    from advisor.files.yaml_out import to_yaml
-
     products = {
         name: {
             "capacity_mw": [random.choice([0, 4, 6, 8, 8]) for _ in range(6)],
@@ -67,9 +68,7 @@ def test_structures_are_valid_deliverable_and_only_left_out_for_a_minimum(write,
     assert all(
         report.findings == () for report in advisor.validate(advice.written, unit=unit).sheets
     )
-    assert all(
-        "below-min-mw" in item.reason for item in advice.left_out if "would break" in item.reason
-    )
+    assert not [item for item in advice.left_out if "would break" in item.reason]
     for structure in advice.structures:
         baskets = {}
         for row in structure.sheet.rows:
@@ -81,8 +80,6 @@ def test_structures_are_valid_deliverable_and_only_left_out_for_a_minimum(write,
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_compiled_routes_agree_with_the_milp(write, seed):
-    from dataclasses import replace
-
     random = Random(seed)
     unit = random_unit(random, write, min_run_periods=1 + seed % 2)
     contest = Contest(unit, (), {"scenarios": 3, "seed": seed})
@@ -99,8 +96,6 @@ def test_the_compiled_routes_agree_with_the_milp(write, seed):
 
 
 def test_a_shared_limit_is_missed_once_and_in_its_best_product(write):
-    from advisor.files.yaml_out import to_yaml
-
     # One rival sells 6 MW at the level, and the unit's 30 MW never fit the 22 wanted.
     products = {
         name: {
@@ -148,3 +143,9 @@ def test_built_in_markets_have_the_last_twelve_months_medians(product):
     assert advisor.profile_market(product.lower(), scenarios=2000).prices.median == pytest.approx(
         real, rel=0.1, abs=0.15
     )
+
+
+def test_a_blended_price_is_not_taken_for_a_products_own(write):
+    sheet = write("s.csv", sheet_text(basket(1, 1, ("P", 6, {"DCL": 5, "DRL": 5}))))
+    with pytest.raises(advisor.InputError, match="give --unit"):
+        advisor.compare(sheet)

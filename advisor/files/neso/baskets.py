@@ -17,6 +17,7 @@ BASKETS = Layout(
     "an EAC sell-order file",
     {str(key): (name,) for key, name in COLUMNS.items()}
     | {
+        "portfolio": ("auctionUnit", "Unit"),
         "order": ("productID",),
         "service": ("serviceType",),
         "ratio": ("acceptanceRatio",),
@@ -25,7 +26,6 @@ BASKETS = Layout(
         "reason": ("reasonRejected",),
     },
     required=("link", "code", "product", "start", "end", "volume", "price"),
-    warn_of_near_misses=False,
 )
 
 LONGEST_DAYS = 400

@@ -1,5 +1,6 @@
 """The buyer's side of an EAC auction: NESO's buy-order file, or a plain curves file."""
 
+import re
 from datetime import date
 from itertools import pairwise
 
@@ -59,6 +60,8 @@ def _published(table: Table, venue: Venue, grid: Grid, day: date) -> list[CurveR
     )
     for cells in table:
         product = table.cell(cells, "product", upper, True)
+        if product and not re.fullmatch(r"[A-Z]{3}", product):
+            table.problem(f"'{product}' is not a product's code", "product")
         window = (
             table.cell(cells, "start", utc_moment, True),
             table.cell(cells, "end", utc_moment, True),

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
-from advisor.files.dates import moment
+from advisor.files.dates import moment, month_first
 from advisor.files.layout import Layout
 from advisor.files.neso.rows import WHEN, auction_day, efa, upper
 from advisor.files.source import Source
@@ -48,6 +48,8 @@ def read_linear(source: Source) -> BuyCurves:
                 table.number(cells, "executed", True),
             )
             steps = _steps(table, cells)
+            if cause := month_first(start, table.cell(cells, "end", moment)):
+                table.problem(cause)
             if (
                 product
                 and period is not None
