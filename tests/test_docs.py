@@ -1,9 +1,11 @@
 import re
 import runpy
 import shlex
+from importlib import import_module
 
 import pytest
 
+from benchmarks.__main__ import SUITES
 from tests.helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -41,3 +43,7 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_benchmarks_still_import():
+    assert all(callable(import_module(f"benchmarks.{name}").run) for name in SUITES)

@@ -1,6 +1,8 @@
 """The `advisor` program."""
 
+import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -51,4 +53,10 @@ def main() -> None:
     # A name that the console's code page lacks must not cost the user the whole result.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    app(prog_name="advisor")
+    # Looking for plugins and collecting garbage would be a fifth of a quick command's time.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="advisor")
+    finally:
+        gc.freeze()

@@ -8,10 +8,10 @@ from decimal import Decimal
 from advisor.files.cells import CellError
 from advisor.files.dates import moment
 from advisor.files.layout import Layout
+from advisor.files.library import DAY_AHEAD_VENUE, load_venue
 from advisor.files.sheet_table import table_row
 from advisor.files.table import Table
 from advisor.files.text import refuse
-from advisor.model.calendar import Calendar
 from advisor.model.sheet import HEADERS, Row, Sheet
 
 EPEX = Layout(
@@ -32,7 +32,6 @@ EPEX = Layout(
 
 _VOLUME = re.compile(r"volume\s*h(\d\d?)([ab]?)(?:\s*q([1-4]))?", re.IGNORECASE)
 _EXECUTED = {"Y": Decimal(1), "N": Decimal(0)}
-_CENTRAL_EUROPE = Calendar(timezone="Europe/Paris", period_minutes=(60,))
 
 
 def epex_sheet(table: Table) -> Sheet:
@@ -68,7 +67,7 @@ def epex_sheet(table: Table) -> Sheet:
         for half in "AB"
     }
     repeated = any(k in row.volumes for row in rows for k in third["B"])
-    hours = len(_CENTRAL_EUROPE.lengths(day, 60)) if day else 24 + repeated
+    hours = len(load_venue(DAY_AHEAD_VENUE).calendar.lengths(day, 60)) if day else 24 + repeated
     absent = [*third["B"] * (hours < 25), *third["A"] * (hours < 24)]
     for row in rows:
         for k in row.volumes.keys() & absent:

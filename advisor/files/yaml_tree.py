@@ -5,7 +5,6 @@ Scalars stay strings, and the model that they go into gives them a type. So `nam
 """
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import yaml
@@ -25,8 +24,11 @@ def parse_yaml(text: str, file: str) -> tuple[Any, dict[KeyPath, int]]:
     text = re.sub(r"(?m)^[ \t\xa0]+", lambda match: match[0].expandtabs(indent), text)
     text = re.sub(r"\t|\xa0", " ", text)
     try:
-        _check_depth(yaml.parse(text, yaml.SafeLoader), file)
-        root = yaml.compose(text, yaml.SafeLoader)
+        loader = yaml.SafeLoader(text)
+        root = loader.get_single_node()
+    except RecursionError:
+        cause = f"nested more than {limits.YAML_DEPTH} levels deep"
+        raise refuse(cause, file, loader.line + 1) from None
     except yaml.MarkedYAMLError as error:
         opened = error.context_mark if "flow" in (error.context or "") else None
         mark = opened or error.problem_mark
@@ -38,16 +40,6 @@ def parse_yaml(text: str, file: str) -> tuple[Any, dict[KeyPath, int]]:
         raise refuse("expected `key: value` lines", file, root.start_mark.line + 1 if root else 1)
     walker = _Walker(text, file)
     return walker.value(root, ()), walker.lines
-
-
-def _check_depth(events: Iterator[yaml.Event], file: str) -> None:
-    depth = 0
-    for event in events:
-        depth += isinstance(event, yaml.CollectionStartEvent)
-        depth -= isinstance(event, yaml.CollectionEndEvent)
-        if depth > limits.YAML_DEPTH:
-            line = event.start_mark.line + 1 if event.start_mark else None
-            raise refuse(f"nested more than {limits.YAML_DEPTH} levels deep", file, line)
 
 
 class _Walker:

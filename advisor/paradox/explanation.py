@@ -15,7 +15,7 @@ from advisor.paradox.reasons import OrderResult, describe
 from advisor.paradox.tags import Judge, Tag
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True)
 class ExplainedOrder(OrderResult):
     """Missed: the unsold part of a PRB, of its children in the money, or of a curtailed order."""
 
@@ -113,16 +113,17 @@ def explain_orders(
     book, ratios = published.book, published.ratios
     judge = Judge(book, ratios, published.prices, rules)
     paradox: Callable[[int], str] = Evidence(published, judge).reason
+    narrowed = selection != Selection()
     mwh, money = float(book.grid.mwh_unit), float(book.grid.money_unit)
     missed = _missed(judge, (i for i, label in enumerate(published.labels) if not label.invalid))
     for i, (order, label) in enumerate(zip(book.orders, published.labels, strict=True)):
-        if not selection.takes(order.portfolio, label):
+        if narrowed and not selection.takes(order.portfolio, label):
             continue
         result = describe(judge, i, paradox)
         tag, reason = result.tag, result.reason
         if label.invalid and not ratios[i]:
             tag, reason = Tag.NO, "marked invalid by the publisher"
-        share = float(missed.get(i, 0))
+        share, moneyness = float(missed.get(i, 0)), judge.moneyness(i)
         yield ExplainedOrder(
             result.id,
             result.portfolio,
@@ -131,12 +132,12 @@ def explain_orders(
             tag,
             f"{reason}; the publisher notes: {label.remark}" if label.remark else reason,
             result.family_delta_p,
-            label=label,
-            in_the_money=judge.moneyness(i) > 0,
-            at_the_money=not judge.moneyness(i),
-            missed_mwh=share and share * book.energy(i) * mwh,
-            missed_value=share and share * float(judge.surplus[i]) * money,
-            missed_periods=by_period(book, i, share) if share else (),
+            label,
+            moneyness > 0,
+            not moneyness,
+            share and share * book.energy(i) * mwh,
+            share and share * float(judge.surplus[i]) * money,
+            by_period(book, i, share) if share else (),
         )
 
 

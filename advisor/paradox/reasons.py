@@ -21,7 +21,7 @@ class OrderResult:
     delta_p: float
     tag: Tag
     reason: str
-    family_delta_p: float | None = None
+    family_delta_p: float | None
 
 
 _UNPROVEN = "in the money; the result is unproven, so a better one might accept it"
@@ -49,7 +49,7 @@ def describe(judge: Judge, i: int, paradox: Callable[[int], str]) -> OrderResult
         order.id,
         order.portfolio,
         float(judge.ratios[i]),
-        judge.delta_p((i,)) or 0.0,
+        judge.own_delta_p(i),
         verdict.tag,
         paradox(i) if verdict.cause is Cause.PARADOX else _reason(judge, i, verdict),
         _family_delta_p(judge, i) if linked else None,
@@ -72,7 +72,7 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
             else wording.format(other=book.orders[verdict.other].id)
         )
     order = book.orders[i]
-    if len(book.block(i)) > 1 or len(judge.at_stake(i)) > 1:
+    if (order.loop or judge.by_basket) and len(book.block(i)) + len(judge.at_stake(i)) > 2:
         whole = "loop" if len(book.block(i)) > 1 else "basket"
         return f"out of the money: its {whole} as a whole has deltaP {judge.whole_delta_p(i):.4g}"
     sells = order.volumes[0][1] < 0
@@ -80,7 +80,7 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     if len(order.volumes) == 1:
         cleared = book.grid.say_price(judge.prices[order.volumes[0][0]])
         return f"out of the money: {own}, and the price was {cleared}"
-    price, delta = float(book.grid.price(order.price)), judge.delta_p([i]) or 0.0
+    price, delta = float(book.grid.price(order.price)), judge.own_delta_p(i)
     average = price + delta if sells else price - delta
     decimals = 2 if abs(delta) >= 0.01 else 4
     return f"out of the money: {own}, and its prices averaged {average:.{decimals}f}"

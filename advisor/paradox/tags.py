@@ -78,15 +78,19 @@ class Judge:
             energy += ratio * self.book.energy(i)
         return round(float(surplus / energy) * self._tick, 10) if energy else None
 
+    def own_delta_p(self, i: int) -> float:
+        energy = self.book.energy(i)
+        return round(self.surplus[i] / energy * self._tick, 10) if energy else 0.0
+
     def whole_delta_p(self, i: int) -> float:
         """The deltaP that goes with `moneyness`."""
         return self.delta_p(m for b in self.book.block(i) for m in self.at_stake(b)) or 0.0
 
     def moneyness(self, i: int) -> Exact:
         """The surplus that an order is judged on: its own, or its whole loop's or basket's."""
-        block = self.book.block(i)
-        if len(block) == 1 and not self.by_basket:
+        if not self.by_basket and self.book.orders[i].loop is None:
             return self.surplus[i]
+        block = self.book.block(i)
         if block[0] not in self._blocks:
             self._blocks[block[0]] = sum(self.surplus[m] for b in block for m in self.at_stake(b))
         return self._blocks[block[0]]
