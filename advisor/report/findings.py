@@ -1,11 +1,11 @@
 """Validation findings on the terminal."""
 
-from advisor.model.words import count
+from advisor.model.words import count, listed
 from advisor.report.terminal import Screen
 from advisor.rules.finding import SheetReport
 from advisor.rules.validation import Validation
 
-MOST_FAMILIES = 10
+MOST_ROOTS = 10
 
 
 def show_validation(screen: Screen, validation: Validation) -> None:
@@ -30,12 +30,15 @@ def show_findings(screen: Screen, report: SheetReport) -> None:
     summary = ", ".join(count(number, noun) for number, noun in tallies if number)
     verdict, colour = ("valid", "green") if report.valid else ("not valid", "red")
     screen.heading(f"{report.file}: {verdict} ({summary})", f"bold {colour}")
-    families = [
-        f"{f.root}: {f.size} blocks in {f.generations} generations" for f in report.families
-    ]
-    if families:
-        more = f"; and {len(families) - MOST_FAMILIES:,} more" * (len(families) > MOST_FAMILIES)
-        screen.line(f"Family of {'; of '.join(families[:MOST_FAMILIES])}{more}.", indent=2)
+    alike: dict[tuple[int, int], list[str]] = {}
+    for family in report.families:
+        alike.setdefault((family.size, family.generations), []).append(family.root)
+    for (size, generations), roots in alike.items():
+        more = [f"{len(roots) - MOST_ROOTS:,} more"] * (len(roots) > MOST_ROOTS)
+        whose = (
+            f"{'Families' if len(roots) > 1 else 'Family'} of {listed(roots[:MOST_ROOTS] + more)}"
+        )
+        screen.line(f"{whose}: {size} blocks in {generations} generations.", indent=2)
     for finding in report.findings:
         places = [f"row {finding.row}"] * bool(finding.row) + [f"column {finding.column}"] * bool(
             finding.column
