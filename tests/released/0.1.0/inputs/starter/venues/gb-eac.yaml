@@ -1,0 +1,50 @@
+# NESO's Enduring Auction Capability: GB frequency response since November 2023.
+format: 1
+name: gb-eac
+title: GB Enduring Auction Capability
+currency: GBP
+opened: 2023-11-03
+calendar:
+  timezone: Europe/London
+  start_hour: -1            # EFA 1 starts at 23:00 on the evening before
+  period_minutes: [240]
+  period_name: EFA
+  clock_change: stretch
+price_tick: 0.01
+volume_tick: 1
+min_price: -999.99
+max_price: 999.99
+sheet: baskets
+block_codes: [PARENT, CHILD, SUBSTITUTABLECHILD]
+directions:
+  low: [DCL, DML, DRL]
+  high: [DCH, DMH, DRH]
+rules:
+  - duplicate-id
+  - unknown-code
+  - unknown-product
+  - window
+  - empty-order
+  - volume-sign
+  - volume-tick
+  - price-tick
+  - price-range
+  - basket-parent
+  - basket-size
+  - basket-mixed
+  - order-legs
+  - basket-loop
+  - basket-count
+  - unit-size
+limits:
+  unit_mw: 100              # in each product
+  children: 10              # and as many substitutable ones
+  baskets: 25               # a unit a day, at launch
+clearing:
+  rules: [welfare]
+  pricing: least-cost
+  children_curtailable: true
+  by_basket: true
+overholding_mw: 20          # bid for at 0, and filled above that price where it lets a basket fit
+structures: baskets
+market: dcl
