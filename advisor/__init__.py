@@ -23,6 +23,7 @@ _HOMES = {
     "AdvisorError": "model.errors",
     "InputError": "model.errors",
     "InputWarning": "model.errors",
+    "OutputError": "model.errors",
     "SolverError": "model.errors",
     "Market": "model.market",
     "Unit": "model.unit",
@@ -47,6 +48,7 @@ __all__ = [
     "InputWarning",
     "Market",
     "MarketProfile",
+    "OutputError",
     "RuleError",
     "Settlement",
     "SolverError",
@@ -77,7 +79,13 @@ if TYPE_CHECKING:
     from advisor.api.suggest import suggest
     from advisor.api.validate import validate
     from advisor.files.source import TableFile
-    from advisor.model.errors import AdvisorError, InputError, InputWarning, SolverError
+    from advisor.model.errors import (
+        AdvisorError,
+        InputError,
+        InputWarning,
+        OutputError,
+        SolverError,
+    )
     from advisor.model.market import Market
     from advisor.model.unit import Unit
     from advisor.paradox.cleared import ClearedAuction

@@ -11,7 +11,7 @@ import numpy as np
 
 from advisor.api.inputs import Simulation, check_dates, check_simulation, default_market, paths
 from advisor.api.simulation import default_scenarios, runner_for
-from advisor.files.atomic import protect, write_file
+from advisor.files.atomic import check_outputs, keeping, write_file
 from advisor.files.history import read_history
 from advisor.files.library import DAY_AHEAD_VENUE, Named, built_in, load_venue
 from advisor.files.neso.baskets import BASKETS
@@ -48,7 +48,7 @@ def calibrate(
     """Fit a market to published prices. `orders` is a published order file, for the rivals."""
     check_simulation(options)
     check_dates(start, end)
-    protect(paths(history, orders), Path(out) if out else None)
+    check_outputs(paths(history, orders), out)
     seen = read_history(history, product, start, end)
     venue = load_venue(options.get("venue") or _venue_then(seen))
     rule, one_buyer = venue.rule(options.get("rule")), venue.clearing.pricing == "least-cost"
@@ -114,7 +114,9 @@ def calibrate(
         (*notes, *rival_notes),
     )
     if out is not None:
-        result = replace(result, written=str(write_file(Path(out), to_yaml(market).encode())))
+        with keeping(result):
+            write_file(Path(out), to_yaml(market).encode())
+        result = replace(result, written=str(Path(out)))
     return result
 
 

@@ -4,14 +4,13 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 from os import fspath
-from pathlib import Path
 
 from advisor.api.inputs import one_of, paths, venue_for
 from advisor.api.reporting import write_report
 from advisor.api.timing import Timing, check_same_periods
 from advisor.api.validate import require_valid
 from advisor.clearing.reference import clear_auction, priced_outcome
-from advisor.files.atomic import protect
+from advisor.files.atomic import check_outputs
 from advisor.files.curves import read_curves
 from advisor.files.library import Named
 from advisor.files.neso.buy_orders import read_buy_orders
@@ -54,7 +53,7 @@ def clear(
     one_of("rule", rule, Rule)
     one_of("engine", engine, Engine)
     inputs = paths(book, curves, venue)
-    protect(inputs, Path(report) if report else None)
+    check_outputs(inputs, report)
     sheet = read_sheet(book)
     rules = venue_for(venue, None, None, [sheet])
     rule = rules.rule(rule)

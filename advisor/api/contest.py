@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from os import fspath
-from pathlib import Path
 
 from advisor.api.inputs import (
     GivenMarket,
@@ -18,7 +17,7 @@ from advisor.api.inputs import (
 from advisor.api.replay import ReplayRequest, replay_trial
 from advisor.api.reporting import write_report
 from advisor.api.simulation import joint_trial, markets_for
-from advisor.files.atomic import protect
+from advisor.files.atomic import check_outputs
 from advisor.files.library import Named
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source
@@ -64,8 +63,7 @@ class Contest:
             raise InputError("--portfolio names the orders to take out of a --replay")
         others = (options.get(key) for key in ("market", "venue", "replay", "curves"))
         self.inputs = paths(unit, *sheets, *others)
-        if report := options.get("report"):
-            protect(self.inputs, Path(report))
+        check_outputs(self.inputs, options.get("report"))
         market = options.get("market")
         self.unit = GivenUnit.of(unit) if unit else None
         self.market = GivenMarket.of(market) if market else None

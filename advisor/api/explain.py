@@ -10,7 +10,7 @@ from pathlib import Path
 from advisor.api.inputs import check_dates, paths
 from advisor.api.reporting import write_report
 from advisor.api.timing import Timing, check_same_periods
-from advisor.files.atomic import protect
+from advisor.files.atomic import check_outputs
 from advisor.files.curves import read_prices
 from advisor.files.epex import EPEX
 from advisor.files.library import DAY_AHEAD_VENUE, Named, load_venue
@@ -60,7 +60,7 @@ def explain(
     """
     check_dates(start, end)
     inputs = paths(results, prices, curves, venue)
-    protect(inputs, Path(report) if report else None)
+    check_outputs(inputs, report)
     selection = Selection(portfolio, product, start, end)
     if is_json(Path(results)):
         raise refuse(

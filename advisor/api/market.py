@@ -8,9 +8,10 @@ from typing import Literal, Unpack
 
 from advisor.api.inputs import GivenMarket, Simulation, check_simulation, one_of, venue_for
 from advisor.api.simulation import runner_for, simulated_trial
+from advisor.files.atomic import write_files
 from advisor.files.library import Named
 from advisor.files.text import refuse
-from advisor.files.writing import Format, write_buy_orders, write_curves, write_sheet
+from advisor.files.writing import Format, buy_order_bytes, curve_bytes, sheet_bytes
 from advisor.model.baskets import spelled
 from advisor.model.grid import Grid
 from advisor.model.market import Market
@@ -30,7 +31,7 @@ def profile_market(
     one_of("format", format, Literal["csv", "xlsx"])
     given = GivenMarket.of(market)
     venue = venue_for(options.get("venue"), None, given)
-    trial, written = simulated_trial(given, venue, _grid(given.market, venue), options)[1], []
+    trial, written = simulated_trial(given, venue, _grid(given.market, venue), options)[1], {}
     if sample is not None:
         auction = trial.scenarios.chunk(trial.stream, 0, 1).day(0).auction
         if not auction.book.orders:
@@ -40,12 +41,13 @@ def profile_market(
         book, curves = (Path(sample) / f"{name}.{format or 'csv'}" for name in ("book", "curves"))
         # Baskets need a date, so they get an ordinary one.
         day = venue.opened or date.today()
-        written = [
-            write_sheet(spelled(auction.book, "book", venue, day), book),
-            write_buy_orders(auction, day, curves)
+        written = {
+            book: sheet_bytes(spelled(auction.book, "book", venue, day), book),
+            curves: buy_order_bytes(auction, day, curves)
             if venue.sheet == "baskets"
-            else write_curves(auction, curves),
-        ]
+            else curve_bytes(auction, curves),
+        }
+        write_files(written)
     with runner_for(options) as runner:
         seen = observe(runner, trial)
     files = tuple(map(str, written))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
-from advisor.files.atomic import write_file
+from advisor.files.atomic import keeping, write_file
 from advisor.files.library import Named
 from advisor.files.source import TableFile
 from advisor.files.yaml_out import to_yaml
@@ -40,7 +40,8 @@ def write_report(
     digests = {os.fspath(file): _digest(Path(file)) for file in inputs if Path(file).is_file()}
     texts = {name: to_yaml(m) for name, m in (models or {}).items() if isinstance(m, BaseModel)}
     page = render(result, Rerun(shlex.join(words), digests, texts))
-    write_file(Path(path), page.encode("utf-8", "backslashreplace"))
+    with keeping(result):
+        write_file(Path(path), page.encode("utf-8", "backslashreplace"))
 
 
 def _word(value: object) -> str:

@@ -10,9 +10,9 @@ from advisor.api.inputs import (
     one_of,
 )
 from advisor.api.simulation import runner_for
-from advisor.files.atomic import protect
+from advisor.files.atomic import check_folder, check_outputs, keeping, write_files
 from advisor.files.library import Named
-from advisor.files.writing import Format, write_sheet
+from advisor.files.writing import Format, sheet_bytes
 from advisor.model.errors import InputError
 from advisor.model.unit import Unit
 from advisor.model.words import listed
@@ -60,6 +60,9 @@ def suggest(
             raise InputError(f"no structure suits this unit on {venue.name}", *causes)
     contest.notes[:0] = built.notes
     shapes = distinct([*shown, *built.shapes])[0][len(shown) :] if search else []
+    if out is not None:
+        files = {c.name: Path(out) / f"{c.name}.{format or 'csv'}" for c in (*shown, *shapes)}
+        _check_sheets(contest, Path(out), list(files.values()))
     winner, tried = None, 0
     with runner_for(options) as runner:
         replay = contest.replayed(runner, asset.grid)
@@ -84,14 +87,21 @@ def suggest(
         advice = contest.advise(runner, replay or trial, entrants, [asset], winner)
     advice = replace(advice, shapes_tried=tried, left_out=tuple(left_out))
     if out is not None:
-        files = [Path(out) / f"{s.name}.{format or 'csv'}" for s in advice.structures]
-        protect(contest.inputs, *files)
-        for structure, file in zip(advice.structures, files, strict=True):
-            write_sheet(structure.sheet, file)
-        advice = replace(
-            advice, written=tuple(map(str, files)), notes=(*advice.notes, *_stale(files))
-        )
+        contents = {files[s.name]: sheet_bytes(s.sheet, files[s.name]) for s in advice.structures}
+        with keeping(advice):
+            write_files(contents)
+        notes = (*advice.notes, *_stale(list(contents)))
+        advice = replace(advice, written=tuple(map(str, contents)), notes=notes)
     return contest.reported(advice, ("suggest", unit), {"no_search": not search})
+
+
+def _check_sheets(contest: Contest, folder: Path, files: list[Path]) -> None:
+    """Raise now if the folder, or any sheet in it that this run may replace, is not writable."""
+    check_folder(folder)
+    check_outputs(contest.inputs, *(file for file in files if file.exists()))
+    report = contest.options.get("report")
+    if report and Path(report).resolve() in {path.resolve() for path in (folder, *files)}:
+        raise InputError(f"--out writes to {report} too; choose another name for the report")
 
 
 def _stale(files: list[Path]) -> list[str]:

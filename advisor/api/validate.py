@@ -8,7 +8,7 @@ from pathlib import Path
 
 from advisor.api.inputs import GivenUnit, one_of, paths, venue_for
 from advisor.api.timing import Timing
-from advisor.files.atomic import protect
+from advisor.files.atomic import check_outputs
 from advisor.files.library import Named
 from advisor.files.sheets import read_sheet
 from advisor.files.source import Source, TableFile
@@ -42,7 +42,7 @@ def validate(
     sources = several(sheets)
     if fix is not None and len(sources) > 1:
         raise InputError("--fix writes one file, so give it one sheet")
-    protect(paths(*sources, unit, venue), Path(fix) if fix else None)
+    check_outputs(paths(*sources, unit, venue), fix)
     given = GivenUnit.of(unit) if unit else None
     read = []
     problems: list[Problem] = []

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from typer import Exit
 
 from advisor.cli.meter import Meter
-from advisor.model.errors import InputError, InputWarning, Problem, SolverError
+from advisor.model.errors import InputError, InputWarning, OutputError, Problem, SolverError
 from advisor.model.venue import Engine, Rule
 from advisor.report.results import show, to_json
 from advisor.report.terminal import Screen, safe
@@ -79,12 +79,14 @@ def guarded(as_json: bool) -> Iterator[Run]:
         # Never wrapped, so that a path stays in one piece.
         errors.console.print(safe(f"{kind}: {text}", style), soft_wrap=True)
 
-    def fail(status: int, *problems: Problem) -> NoReturn:
+    def fail(status: int, *problems: Problem, result: "Result | None" = None) -> NoReturn:
+        if result is not None and not as_json:
+            show(Screen(), result)
         for problem in problems:
             tell("error", problem, "red")
         if as_json:
             listed = [{"file": p.file, "line": p.line, "message": p.message} for p in problems]
-            print_json({"errors": listed})
+            print_json(({} if result is None else to_json(result)) | {"errors": listed})
         raise Exit(status)
 
     try:
@@ -98,6 +100,8 @@ def guarded(as_json: bool) -> Iterator[Run]:
     except RuleError as error:
         Run(as_json, meter).show(Validation(error.reports))
         raise Exit(BROKEN_RULE) from None
+    except OutputError as error:
+        fail(BAD_INPUT, *error.problems, result=error.result)
     except InputError as error:
         fail(BAD_INPUT, *error.problems)
     except SolverError as error:

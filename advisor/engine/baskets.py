@@ -18,6 +18,18 @@ from advisor.paradox.tags import Judge
 
 def clear_baskets(choices: Choices, responses: Responses, unit_ranks: Ints, venue: Venue) -> Floats:
     """One result for each day, as the kernel gives them, but with no counts of the rivals' tags."""
+    auction = Auction(venue, choices.book, ())
+    days = zip(
+        allocate_baskets(choices, responses, unit_ranks),
+        responses.facts,
+        responses.floors,
+        strict=True,
+    )
+    return np.array([_priced(auction, *day) for day in days], float)
+
+
+def allocate_baskets(choices: Choices, responses: Responses, unit_ranks: Ints) -> list[list[Exact]]:
+    """For each day, the ratios of the unit's orders that give the most welfare."""
     book, bonus = choices.book, responses.ranks - unit_ranks
     weights = np.array(book.grid.weights)
     solved: dict[int, tuple[Ints, Ints]] = {}
@@ -40,7 +52,7 @@ def clear_baskets(choices: Choices, responses: Responses, unit_ranks: Ints, venu
                     np.where(better, chosen | 1 << n, kept),
                 )
     values, picks = map(np.array, zip(*best.values(), strict=True))
-    auction, rows = Auction(venue, book, ()), []
+    days = []
     for day, chosen in enumerate(picks[values.argmax(axis=0), np.arange(len(bonus))].tolist()):
         ratios: list[Exact] = [0] * len(book.orders)
         for block in (block for n, block in enumerate(choices.blocks) if chosen >> n & 1):
@@ -51,8 +63,8 @@ def clear_baskets(choices: Choices, responses: Responses, unit_ranks: Ints, venu
                 for child, lots in zip(piece.children, taken, strict=True):
                     whole = choices.lots[child]
                     ratios[child] = Fraction(lots, whole) if lots % whole else lots // whole
-        rows.append(_priced(auction, ratios, responses.facts[day], responses.floors[day]))
-    return np.array(rows, float)
+        days.append(ratios)
+    return days
 
 
 def _best_outcome(
@@ -61,7 +73,7 @@ def _best_outcome(
     """By day: the most that a piece adds to welfare, and the outcome that does it."""
     values = responses.facts[..., VALUE][:, piece.slots]
     mw = np.arange(values.shape[2])
-    gains = values - values[..., :1] + bonus[:, None, None] * weights[piece.slots, None] * mw
+    gains = values + bonus[:, None, None] * weights[piece.slots, None] * mw
     cost, found = piece.cost * responses.scale, []
     for tables in gains:
         total = sum(table[sold] for table, sold in zip(tables, piece.sold.T, strict=True)) - cost

@@ -39,16 +39,15 @@ def no_candidate(grid: Grid) -> PackedBooks:
 
 @entry
 def _extents(rows: Ints, starts: Ints, steps: Ints, weights: Ints) -> tuple[int, ...]:
-    """The most orders in a book, and the largest rank, price, order, slot's demand and day's."""
-    orders = rank = dearest = largest = demand = bought = 0
+    """A book's most orders and energy; the largest rank, price, slot's demand and day's."""
+    orders = rank = dearest = offered = demand = bought = 0
     for n in range(len(starts) - 1):
-        orders = max(orders, starts[n + 1] - starts[n])
-    for i in range(len(rows)):
         energy = 0
-        for t in range(len(weights)):
-            energy += rows[i, VOLUME + t] * weights[t] * rows[i, LOTS]
-        rank, largest = max(rank, rows[i, RANK]), max(largest, energy)
-        dearest = max(dearest, abs(rows[i, PRICE]))
+        for i in range(starts[n], starts[n + 1]):
+            for t in range(len(weights)):
+                energy += rows[i, VOLUME + t] * weights[t] * rows[i, LOTS]
+            rank, dearest = max(rank, rows[i, RANK]), max(dearest, abs(rows[i, PRICE]))
+        orders, offered = max(orders, starts[n + 1] - starts[n]), max(offered, energy)
     for day in range(len(steps)):
         energy = 0
         for t in range(len(weights)):
@@ -58,22 +57,35 @@ def _extents(rows: Ints, starts: Ints, steps: Ints, weights: Ints) -> tuple[int,
                 dearest = max(dearest, abs(steps[day, t, k, STEP_PRICE]))
             demand, energy = max(demand, wanted), energy + wanted * weights[t]
         bought = max(bought, energy)
-    return orders, rank, dearest, largest, demand, bought
+    return orders, offered, rank, dearest, demand, bought
 
 
 def prepare(
-    days: PackedDays, candidates: PackedBooks, venue: Venue, grid: Grid, rule: Rule
+    days: PackedDays,
+    candidates: PackedBooks,
+    venue: Venue,
+    grid: Grid,
+    rule: Rule,
+    linked: bool = True,
 ) -> tuple[Ints, Market, Search, Pricing] | None:
-    """The settings and scratch arrays. None if the tables are too large, or sums could overflow."""
+    """The settings and scratch arrays. None if the tables are too large, or sums could overflow.
+
+    Unless orders may be `linked` across slots, no sum runs over more than one slot.
+    """
     weights = np.array(grid.weights, np.int64)
     theirs = _extents(*days.books, days.steps, weights)
     ours = _extents(*candidates, days.steps[:0], weights)
-    _, rank, dearest, largest, demand, bought = map(max, theirs, ours)
+    _, _, rank, dearest, demand, bought = map(max, theirs, ours)
     orders, ranks = theirs[0] + ours[0], max(rank, *days.unit_ranks.tolist()) + 1
     welfare, scale = rule == "welfare", ranks * bought + 1
     cells = (demand + 1) * (grid.slots + welfare * orders)
-    # Shadow prices can stray to a few times the dearest price.
-    value = 16 * max(dearest, 1) * (bought + largest * orders) * (scale if welfare else 1)
+    if linked:
+        # Shadow prices can stray to a few times the dearest price.
+        energy = 16 * (bought + theirs[1] + ours[1])
+    else:
+        largest = max(demand, int(days.books.rows[:, VOLUME:].max(initial=0)))
+        energy = 4 * largest * max(grid.weights)
+    value = max(dearest, 1) * energy * (scale if welfare else 1)
     if cells > MOST_TABLE_CELLS or value > MOST_VALUE:
         return None
     market, search, pricing = allocate(orders, grid.slots, demand, welfare)

@@ -40,6 +40,12 @@ class Choices(NamedTuple):
     lots: list[int]
     most_mw: int
 
+    @property
+    def most_cost(self) -> int:
+        """No choice costs, or pays, more than this."""
+        zero = [0] * self.book.grid.slots
+        return sum(abs(int(self.book.surplus(i, zero))) for i in range(len(self.lots)))
+
 
 def choices_of(book: Book) -> Choices | None:
     """None unless the book is baskets: blocks that share a slot exclude each other."""

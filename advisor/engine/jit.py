@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from tempfile import TemporaryFile
+from secrets import token_hex
 from typing import Any, TypeVar, cast
 
 import numba
@@ -30,7 +30,10 @@ def cache_folder() -> Path | None:
     folder = Path(chosen or user_cache_path("advisor")) / f"engine-{digest}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=folder).close()
+        # Not TemporaryFile: on Windows it retries a denied folder billions of times.
+        probe = folder / f"probe-{token_hex(6)}"
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError:
         return None
     return folder

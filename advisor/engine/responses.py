@@ -28,11 +28,15 @@ from advisor.model.venue import Venue
 
 # The last axis of `Responses.facts`. VALID is 0 where the rivals' optimum has no valid prices.
 VALUE, TOTAL, HIGHEST, VALID = range(4)
-IMPOSSIBLE, MOST_VALUE = -(2**55), 2**48
+# A day's gains stay well inside IMPOSSIBLE, and a dozen of those still fit 64 bits.
+IMPOSSIBLE, MOST_GAIN = -(2**58), 2**56
 
 
 class Responses(NamedTuple):
-    """By day, slot and MW that the unit sells. Values are scaled as the engine's keys are."""
+    """By day, slot and MW that the unit sells. VALUE is the welfare that those MW add.
+
+    It leaves out their cost, and is scaled as the engine's keys are.
+    """
 
     facts: Ints
     floors: Floats
@@ -64,9 +68,8 @@ def _respond(
                 facts[TAKEN, i] = 0
             for t in range(periods):
                 fits = min(mw, slots[DEMAND, t])
-                out[day, t, mw, VALUE] = (
-                    search.tables[search.slots[TOP, t], fits] if fits == mw else IMPOSSIBLE
-                )
+                table = search.tables[search.slots[TOP, t]]
+                out[day, t, mw, VALUE] = table[mw] - table[0] if fits == mw else IMPOSSIBLE
                 out[day, t, mw, TOTAL] = slots[SOLD, t] = read_back(market, search, t, fits)
                 out[day, t, mw, HIGHEST] = slots[CAP, t] = market.caps[t, slots[SOLD, t]]
             valid = prices_exist(market, count)
@@ -78,13 +81,16 @@ def _respond(
 
 def responses(days: PackedDays, venue: Venue, grid: Grid, most_mw: int) -> Responses | None:
     """None where rivals link slots, or the batch is beyond the engine."""
-    if (prepared := prepare(days, no_candidate(grid), venue, grid, "welfare")) is None:
+    if (
+        prepared := prepare(days, no_candidate(grid), venue, grid, "welfare", linked=False)
+    ) is None:
         return None
     shape = len(days.unit_ranks), grid.slots, most_mw + 1
     facts, floors, settings = np.zeros((*shape, 4), np.int64), np.zeros(shape), prepared[0]
     if not _respond(days, *prepared, facts, floors):
         return None
     values = facts[..., VALUE]
-    if np.abs(values[values != IMPOSSIBLE]).max() > MOST_VALUE:
+    by_slot = np.abs(values, where=values != IMPOSSIBLE, out=np.zeros_like(values)).max(axis=2)
+    if by_slot.sum(axis=1, dtype=float).max() > MOST_GAIN:
         return None
     return Responses(facts, floors, int(settings[SCALE]), int(settings[RANKS]))

@@ -21,12 +21,16 @@ Format = Literal["csv", "xlsx", "json"]
 
 
 def write_sheet(sheet: Sheet, path: Path, format: Format | None = None) -> Path:
-    if _format(path, format) == "json":
-        return write_file(path, nord_pool_json(sheet, path))
-    return write_table(sheet.table(), path, format)
+    return write_file(path, sheet_bytes(sheet, path, format))
 
 
-def write_buy_orders(auction: Auction, day: date, path: Path) -> Path:
+def sheet_bytes(sheet: Sheet, path: Path, format: Format | None = None) -> bytes:
+    if format_of(path, format) == "json":
+        return nord_pool_json(sheet, path)
+    return _table_bytes(sheet.table(), path, format)
+
+
+def buy_order_bytes(auction: Auction, day: date, path: Path) -> bytes:
     """In the layout of NESO's EAC buy orders, which can say what may be overheld."""
     grid, calendar = auction.book.grid, auction.venue.calendar
     times = [
@@ -37,20 +41,20 @@ def write_buy_orders(auction: Auction, day: date, path: Path) -> Path:
         for t, steps in enumerate(auction.curves)
         for price, mw, caps in steps
     ]
-    return write_table([[BUY_ORDERS.fields[key][0] for key in BUY_ORDERS.required], *rows], path)
+    return _table_bytes([[BUY_ORDERS.fields[key][0] for key in BUY_ORDERS.required], *rows], path)
 
 
-def write_curves(auction: Auction, path: Path, format: Format | None = None) -> Path:
+def curve_bytes(auction: Auction, path: Path) -> bytes:
     grid = auction.book.grid
     rows: list[list[Cell]] = [
         [Decimal(slot + 1), grid.price(step.price), grid.mw(step.volume)]
         for slot, steps in enumerate(auction.curves)
         for step in steps
     ]
-    return write_table([["Period", "Price", "Volume"], *rows], path, format)
+    return _table_bytes([["Period", "Price", "Volume"], *rows], path)
 
 
-def _format(path: Path, asked: Format | None) -> str:
+def format_of(path: Path, asked: Format | None) -> str:
     """The format given, else the one that the file's name asks for."""
     suffix = path.suffix.lower().lstrip(".")
     if suffix in ("xls", "ods"):
@@ -60,11 +64,9 @@ def _format(path: Path, asked: Format | None) -> str:
     return asked or suffix
 
 
-def write_table(rows: Sequence[Sequence[Cell]], path: Path, format: Format | None = None) -> Path:
-    kind = _format(path, format)
-    return write_file(
-        path, _xlsx(rows) if kind == "xlsx" else _csv(rows, "\t" if kind == "tsv" else ",")
-    )
+def _table_bytes(rows: Sequence[Sequence[Cell]], path: Path, format: Format | None = None) -> bytes:
+    kind = format_of(path, format)
+    return _xlsx(rows) if kind == "xlsx" else _csv(rows, "\t" if kind == "tsv" else ",")
 
 
 def _csv(rows: Sequence[Sequence[Cell]], delimiter: str) -> bytes:

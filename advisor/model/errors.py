@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Any
 
 KeyPath = tuple[str | int, ...]
 
@@ -36,6 +37,12 @@ class InputError(AdvisorError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class OutputError(InputError):
+    """An output cannot be written. If the work was done by then, `result` holds it."""
+
+    result: Any = None
 
 
 class SolverError(AdvisorError):

@@ -130,7 +130,8 @@ def _contradictions(asset: Asset, venue: Venue) -> list[Problem]:
         where = asset.grid.say_slots(over)
         problems.append(at(("min_mw",), f"{least} MW is over the capacity of {most} MW in {where}"))
     for slot in available:
-        if not venue.min_price <= asset.price[slot] <= venue.max_price:
+        # A unit that would pay more than a negative floor is offered at the floor.
+        if asset.price[slot] > venue.max_price or asset.price[slot] < venue.min_price >= 0:
             bounds = f"{plain(venue.min_price)} to {plain(venue.max_price)}"
             outside = f"{asset.price[slot]} is outside {venue.name}'s range of {bounds}"
             return [*problems, at(("price",), outside)]

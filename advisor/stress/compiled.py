@@ -63,7 +63,7 @@ class Compiled:
             return results
         from advisor.engine.baskets import clear_baskets
         from advisor.engine.batch import clear_packed
-        from advisor.engine.responses import responses
+        from advisor.engine.responses import MOST_GAIN, responses
 
         if (days := chunk.packed) is None:
             objects = [chunk.day(n) for n in range(chunk.size)]
@@ -76,5 +76,6 @@ class Compiled:
             most = max(choices.most_mw for choices in self.choices.values())
             if found := responses(days, self.venue, self.grid, most):
                 for n, choices in self.choices.items():
-                    results[:, n] = clear_baskets(choices, found, days.unit_ranks, self.venue)
+                    if choices.most_cost * found.scale <= MOST_GAIN:
+                        results[:, n] = clear_baskets(choices, found, days.unit_ranks, self.venue)
         return results

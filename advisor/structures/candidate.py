@@ -41,9 +41,11 @@ class Offer:
     # The venue's price tick, in the grid's; and a start, in its units of money.
     tick: int = 1
     start_cost: Fraction = Fraction(0)
+    floor: int = 0
 
     def rounded(self, price: Fraction) -> int:
-        return ceil(price / self.tick) * self.tick
+        """The lowest price that the venue takes, and that is not below this one."""
+        return ceil(max(price, Fraction(self.floor)) / self.tick) * self.tick
 
     @property
     def stretches(self) -> list[range]:
@@ -86,6 +88,12 @@ def offer_of(asset: Asset, venue: Venue) -> Offer:
     steps = int(venue.price_tick / grid.price_tick)
     if between := [t for t, price in enumerate(prices) if capacity[t] and price % steps]:
         notes.append(f"The price in {grid.say_slots(between)} is rounded up to the tick.")
+    floor = grid.price_ticks(venue.min_price)
+    if below := [t for t, price in enumerate(prices) if capacity[t] and price < floor]:
+        notes.append(
+            f"The price in {grid.say_slots(below)} is below {venue.name}'s floor of "
+            f"{plain(venue.min_price)}, and no order asks less than the floor."
+        )
     return Offer(
         grid,
         tuple(capacity),
@@ -95,6 +103,7 @@ def offer_of(asset: Asset, venue: Venue) -> Offer:
         tuple(notes),
         steps,
         Fraction(asset.start_cost) / grid.money_unit,
+        floor,
     )
 
 

@@ -27,6 +27,11 @@ class _Builder:
     outlook: Sequence[float]
     orders: list[Order] = field(default_factory=list)
 
+    @property
+    def largest_block(self) -> int:
+        limit = self.venue.limits.block_mw
+        return max(self.offer.capacity) if limit is None else self.offer.grid.volume_ticks(limit)
+
     def full(self, periods: Sequence[int]) -> dict[int, int]:
         return {t: self.offer.capacity[t] for t in periods}
 
@@ -34,8 +39,8 @@ class _Builder:
         self, volumes: Mapping[int, int], parent: str | None = None, mar: Exact = 1, group: str = ""
     ) -> str:
         """Add a block; what is over the venue's size follows as its child. Gives the block's id."""
-        offer, limit, name = self.offer, self.venue.limits.block_mw, str(len(self.orders) + 1)
-        most = max(volumes.values()) if limit is None or group else offer.grid.volume_ticks(limit)
+        offer, name = self.offer, str(len(self.orders) + 1)
+        most = max(volumes.values()) if group else self.largest_block
         block = {t: min(mw, most) for t, mw in sorted(volumes.items()) if mw}
         energy = sum(mw * offer.grid.weights[t] for t, mw in block.items())
         start = 0 if parent else offer.start_cost / (energy * mar)
@@ -81,7 +86,11 @@ class _Builder:
     def with_mar(self, stretch: range) -> None:
         offer = self.offer
         lowest = LOWEST_MAR_WITH_START if offer.start_cost else LOWEST_MAR
-        least = max(lowest, *(Fraction(offer.least[t], offer.capacity[t]) for t in stretch))
+        # The MAR applies to the first block, which holds no more than the venue's size.
+        first = {t: min(offer.capacity[t], self.largest_block) for t in stretch}
+        least = min(
+            max(lowest, *(Fraction(offer.least[t], first[t]) for t in stretch)), Fraction(1)
+        )
         self.add(self.full(stretch), mar=Fraction(ceil(least * 100), 100))
 
     def more_output(self, stretch: range) -> None:

@@ -12,7 +12,7 @@ calendar:
   clock_change: stretch
 price_tick: 0.01
 volume_tick: 1
-min_price: -999.99
+min_price: -20
 max_price: 999.99
 sheet: baskets
 block_codes: [PARENT, CHILD, SUBSTITUTABLECHILD]
@@ -39,7 +39,7 @@ rules:
 limits:
   unit_mw: 100              # in each product
   children: 10              # and as many substitutable ones
-  baskets: 25               # a unit a day, at launch
+  baskets: 25               # a unit a day
 clearing:
   rules: [welfare]
   pricing: least-cost
