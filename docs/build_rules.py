@@ -4,8 +4,8 @@ from pathlib import Path
 
 from advisor.files.library import built_in, load_venue
 from advisor.model.venue import Venue
-from advisor.rules.check import CATALOGUE
-from advisor.rules.delivery import UNIT_RULES
+from advisor.rules import coverage
+from advisor.rules.check import CATALOGUE, UNIT_RULES
 
 HERE = Path(__file__).parent
 
@@ -26,10 +26,13 @@ def page() -> str:
             for code, rule in CATALOGUE.items()
         ),
     ]
-    unit = [["Code", "Rule"], ["---"] * 2, *([f"`{r.code}`", r.text] for r in UNIT_RULES)]
+    unit, always = (
+        [["Code", "Rule"], ["---"] * 2, *([f"`{rule.code}`", rule.text] for rule in listed)]
+        for listed in (UNIT_RULES, coverage.RULES)
+    )
     tables = {
         name: "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        for name, rows in (("rules", rules), ("unit", unit))
+        for name, rows in (("rules", rules), ("unit", unit), ("always", always))
     }
     return (HERE / "rules.template").read_text("utf-8").format(**tables)
 

@@ -27,7 +27,7 @@ def test_the_commands_shown_work(page, tmp_path, monkeypatch):
 
 def test_the_python_example_works(capsys):
     exec(blocks(ROOT / "docs" / "scripting.md", "python")[0], {})
-    assert "missed value" in capsys.readouterr().out
+    assert "most profit" in capsys.readouterr().out
 
 
 def test_the_rule_reference_is_current():

@@ -25,7 +25,8 @@ from advisor.model.venue import ONE_ZONE, Engine, Rule, Venue
 from advisor.model.words import plain
 from advisor.paradox.cleared import ClearedAuction
 from advisor.paradox.reasons import describe_auction
-from advisor.rules.finding import Context
+from advisor.rules.finding import Context, summarised
+from advisor.stress.slow_route import announce_milp
 
 # A book may hold part of a day, and many units whose sizes are their own affair.
 NOT_FOR_BOOKS = ("period-count", "day-length", "unit-size", "basket-count")
@@ -59,7 +60,8 @@ def clear(
     rule = rules.rule(rule)
     context, steps = _with_curves(sheet, curves, rules, Timing(date, period_minutes))
     _check_steps(steps, rules, curves)
-    sheet, grid, notes = context.sheet, context.grid, require_valid([context], NOT_FOR_BOOKS)
+    sheet, grid, (checked,) = context.sheet, context.grid, require_valid([context], NOT_FOR_BOOKS)
+    notes = [f"{checked.file}: {warning}" for warning in summarised(checked.findings)]
     grid = sheet.fitted(grid).refined((s.price for s in steps), (s.volume for s in steps))
     auction = Auction(rules, to_book(sheet, rules, grid), to_curves(steps, grid))
     if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
@@ -118,6 +120,7 @@ def _outcome(
         ratios = allocate_compiled(auction, rule, lambda text: progress(text, 0, 0))
         if ratios is not None:
             return priced_outcome(auction, ratios), "compiled"
+    announce_milp(auction.book, time_limit, progress)
     return clear_auction(auction, rule, time_limit), "milp"
 
 

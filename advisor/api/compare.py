@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Unpack
 
 from advisor.api.contest import Comparison, Contest
+from advisor.api.inputs import Sheets, sheet_sources
 from advisor.api.simulation import runner_for
 from advisor.api.timing import Timing
-from advisor.api.validate import require_valid, several
+from advisor.api.validate import require_valid
 from advisor.files.library import Named
-from advisor.files.source import Source
 from advisor.files.text import refuse
 from advisor.model.baskets import basket_sheet
 from advisor.model.block_codes import to_book
@@ -31,7 +31,7 @@ IMPLIED = (
 
 
 def compare(
-    sheets: Source | Sequence[Source],
+    sheets: Sheets,
     *,
     unit: Unit | Named | None = None,
     date: datetime.date | None = None,
@@ -39,7 +39,7 @@ def compare(
     **options: Unpack[Comparison],
 ) -> Advice:
     """Stress-test a user's own sheets side by side. Raises `RuleError` if one breaks a rule."""
-    sources = several(sheets)
+    sources = sheet_sources(sheets)
     contest = Contest(unit, sources, options)
     given, venue, notes = contest.unit, contest.venue, contest.notes
     read = _on_one_grid(contest) if venue.sheet == "baskets" else contest.sheets
@@ -61,7 +61,7 @@ def compare(
         if len(context.units) > 1:
             held = listed([name or "(none)" for name in context.units])
             raise refuse(f"compare takes one unit's orders; this holds {held}", context.sheet.name)
-    notes += require_valid(contexts)
+    reports = require_valid(contexts)
     grid = reduce(lambda finer, sheet: sheet.fitted(finer), read, grid)
     books = [to_book(sheet, venue, grid) for sheet in read]
     if asset is None:
@@ -89,8 +89,14 @@ def compare(
         day_grid = replace(day_grid, minutes=venue.grid().minutes)
         notes.append("The clock change is left out: each day is simulated as an ordinary one.")
     entrants = [
-        Entrant(name, count(len(sheet.rows), "order"), sheet, tuple(day_of(book, d) for d in days))
-        for name, sheet, book in zip(_names(read), read, books, strict=True)
+        Entrant(
+            name,
+            count(len(sheet.rows), "order"),
+            sheet,
+            tuple(day_of(book, d) for d in days),
+            warnings=report.findings,
+        )
+        for name, sheet, book, report in zip(_names(read), read, books, reports, strict=True)
     ]
     assets = [asset_on(asset, day, day_grid) for day in days]
     with runner_for(options) as runner:

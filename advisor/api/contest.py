@@ -65,7 +65,7 @@ class Contest:
         self.inputs = paths(unit, *sheets, *others)
         check_outputs(self.inputs, options.get("report"))
         market = options.get("market")
-        self.unit = GivenUnit.of(unit) if unit else None
+        self.unit = GivenUnit.of(unit) if unit is not None else None
         self.market = GivenMarket.of(market) if market else None
         if self.unit and (product := options.get("product")):
             self.unit = replace(
@@ -114,13 +114,14 @@ class Contest:
         trial: Trial,
         entrants: Sequence[Entrant],
         assets: Sequence[Asset],
-        chosen: int | None = None,
     ) -> Advice:
         if self.options.get("replay"):
             # Each day of a longer sheet meets every published day.
             trial = replace(trial, days=trial.days * len(assets))
-        study = Study(runner, trial, entrants, assets, self.goal, self.options.get("stress", False))
-        advice = study.advise(chosen)
+        # Published days are all there are, and a number that the caller gave is kept to.
+        fixed = self.options.get("replay") or self.options.get("scenarios")
+        stress = self.options.get("stress", False)
+        advice = Study(runner, trial, entrants, assets, self.goal, stress, not fixed).advise()
         if runner.unproven:
             self.notes.append(
                 f"Valid but not proven optimal: {count(runner.unproven, 'clearing')}."
@@ -145,7 +146,7 @@ class Contest:
 
 
 def _goal(options: Comparison) -> Goal:
-    objective, limit = options.get("objective") or "exposure", options.get("max_prb_probability")
+    objective, limit = options.get("objective") or "profit", options.get("max_prb_probability")
     one_of("objective", objective, Objective)
     if limit is not None and not 0 <= limit <= 1:
         raise InputError(f"the PRB limit is a chance from 0 to 1, not {limit:g}")

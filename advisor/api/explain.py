@@ -5,7 +5,6 @@ from dataclasses import asdict
 from datetime import date, timedelta
 from heapq import nlargest
 from os import fspath
-from pathlib import Path
 
 from advisor.api.inputs import check_dates, paths
 from advisor.api.reporting import write_report
@@ -62,7 +61,7 @@ def explain(
     inputs = paths(results, prices, curves, venue)
     check_outputs(inputs, report)
     selection = Selection(portfolio, product, start, end)
-    if is_json(Path(results)):
+    if is_json(results):
         raise refuse(
             "Nord Pool's JSON holds orders but no results; give a sheet with AAR", fspath(results)
         )

@@ -1,13 +1,14 @@
 """Settle the unit, the venue and the market from what the caller and the files say."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import TypedDict, get_args
+from typing import IO, Any, TypedDict, get_args
 
 from advisor.files.documents import Origin, read_document
 from advisor.files.library import BASKET_VENUE, DAY_AHEAD_VENUE, Named, built_in, load_venue, locate
+from advisor.files.source import Source, from_open_file
 from advisor.model.asset import Asset
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
@@ -20,6 +21,10 @@ from advisor.model.venue import Engine, Rule, Venue
 
 MOST_SCENARIOS = 1_000_000
 MOST_JOBS = 61  # Windows allows no more worker processes
+
+
+OneSheet = Source | IO[str] | IO[bytes]
+Sheets = OneSheet | Iterable[OneSheet]
 
 
 class Simulation(TypedDict, total=False):
@@ -127,6 +132,19 @@ def default_market(venue: Venue, product: str | None) -> tuple[GivenMarket, list
     )
     stand_in = f"No market is built in for product {product}, so {venue.market} stands in for it."
     return GivenMarket.of(own or venue.market), [stand_in] if product and not own else []
+
+
+def sheet_sources(sheets: Sheets) -> list[Source]:
+    """One sheet or any collection of them, as a list that is not empty."""
+    one = isinstance(sheets, str | bytes | os.PathLike) or hasattr(sheets, "read")
+    given: list[Any] = list(sheets) if isinstance(sheets, Iterable) and not one else [sheets]
+    sources = [from_open_file(sheet) if hasattr(sheet, "read") else sheet for sheet in given]
+    if not sources:
+        raise InputError("give at least one sheet; there is nothing to check")
+    for source in sources:
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"a sheet is a path or an open file, not {type(source).__name__}")
+    return sources
 
 
 def paths(*inputs: object) -> list[Named]:

@@ -12,10 +12,14 @@ from advisor.api.inputs import (
 from advisor.api.simulation import runner_for
 from advisor.files.atomic import check_folder, check_outputs, keeping, write_files
 from advisor.files.library import Named
+from advisor.files.nord_pool import contracts_a_period, on_contracts
 from advisor.files.writing import Format, sheet_bytes
+from advisor.model.envelope import Envelope
 from advisor.model.errors import InputError
+from advisor.model.grid import Grid
 from advisor.model.unit import Unit
-from advisor.model.words import listed
+from advisor.model.venue import Venue
+from advisor.model.words import some
 from advisor.stress.advice import Advice
 from advisor.stress.search import search as run_search
 from advisor.stress.speller import Speller
@@ -45,11 +49,16 @@ def suggest(
                 "--format json is for day-ahead units with their ids under `nord_pool`"
             )
         day = given.unit.date
+        envelope = given.unit.nord_pool if venue.buy_blocks else None
+        if envelope and day is None:
+            day = envelope.day
         if venue.sheet == "baskets" and day is None:
             day = date.today() + timedelta(days=1)
             contest.notes.append(f"The unit has no date, so the baskets are for tomorrow, {day}.")
         grid = venue.grid(day, minutes=given.unit.stated_minutes(venue))
         asset = given.asset(venue, replace(grid, products=contest.products()))
+        if envelope and format == "json":
+            contest.notes += _contract_notes(envelope, grid, venue, day)
     speller = Speller(venue, asset, day, given.unit.nord_pool)
     market, trial = contest.simulated(asset.grid)
     with given.origin.blamed():
@@ -63,11 +72,14 @@ def suggest(
     if out is not None:
         files = {c.name: Path(out) / f"{c.name}.{format or 'csv'}" for c in (*shown, *shapes)}
         _check_sheets(contest, Path(out), list(files.values()))
-    winner, tried = None, 0
     with runner_for(options) as runner:
         replay = contest.replayed(runner, asset.grid)
+        if shapes and not runner.can_screen(trial, [c.orders for c in shown]):
+            shapes = []
+            contest.notes.append("No search was run: this market is beyond the compiled engine.")
+        tried = len(shown) + len(shapes) if shapes else 0
         if shapes:
-            shown, winner, tried = run_search(
+            shown = run_search(
                 runner,
                 trial,
                 shown,
@@ -77,22 +89,41 @@ def suggest(
                 lambda c: speller.lawful(c) is c,
             )
         if shapes and replay:
-            winner = None
             contest.notes.append(
                 f"The search ran in the simulated market {market.about.name}; the "
                 "published days then chose among the structures shown."
             )
-        entrants, warnings = speller.entrants(shown)
-        contest.notes += warnings
-        advice = contest.advise(runner, replay or trial, entrants, [asset], winner)
+        advice = contest.advise(runner, replay or trial, speller.entrants(shown), [asset])
     advice = replace(advice, shapes_tried=tried, left_out=tuple(left_out))
     if out is not None:
-        contents = {files[s.name]: sheet_bytes(s.sheet, files[s.name]) for s in advice.structures}
+        sheets = {files[s.name]: s.sheet for s in advice.structures}
+        if format == "json":
+            sheets = {file: on_contracts(s, grid, venue.calendar) for file, s in sheets.items()}
+        contents = {file: sheet_bytes(sheet, file) for file, sheet in sheets.items()}
         with keeping(advice):
             write_files(contents)
         notes = (*advice.notes, *_stale(list(contents)))
         advice = replace(advice, written=tuple(map(str, contents)), notes=notes)
     return contest.reported(advice, ("suggest", unit), {"no_search": not search})
+
+
+def _contract_notes(envelope: Envelope, grid: Grid, venue: Venue, day: date | None) -> list[str]:
+    """How the unit's periods go into its contracts. Raises if they cannot."""
+    each, minutes = contracts_a_period(envelope, grid, venue.calendar), grid.minutes[0]
+    notes = []
+    if each > 1:
+        notes.append(
+            f"Each period of {minutes} minutes is written to {each} contracts of "
+            f"{minutes // each}. Give period_minutes: {minutes // each} to plan each on its own."
+        )
+    elif envelope.minutes(venue.calendar) is None:
+        notes.append(
+            f"The ids do not show how long a contract is, so {minutes} minutes are assumed. "
+            "Today's auctions have quarter-hours: check, and give nord_pool.contract_minutes."
+        )
+    if envelope.day and envelope.day != day:
+        notes.append(f"The contract ids are for {envelope.day}, but the unit's date is {day}.")
+    return notes
 
 
 def _check_sheets(contest: Contest, folder: Path, files: list[Path]) -> None:
@@ -111,7 +142,8 @@ def _stale(files: list[Path]) -> list[str]:
         for p in files[0].parent.iterdir()
         if p.suffix in (".csv", ".xlsx", ".json") and p not in files
     )
-    named = listed([*others[:5], *[f"{len(others) - 5} more"] * (len(others) > 5)])
+    if not others:
+        return []
     return [
-        f"Not from this run, and not checked for this unit, in the same folder: {named}."
-    ] * bool(others)
+        f"Not from this run, and not checked for this unit, in the same folder: {some(others)}."
+    ]

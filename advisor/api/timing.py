@@ -7,6 +7,7 @@ from os import fspath
 from advisor.api.inputs import GivenUnit
 from advisor.files.source import Source
 from advisor.files.text import notice, refuse
+from advisor.model.grid import Grid
 from advisor.model.sheet import Sheet
 from advisor.model.venue import Venue
 from advisor.rules.finding import Context
@@ -37,6 +38,8 @@ class Timing:
         if unit and unit.unit.date and sheet.day and unit.unit.date != sheet.day:
             notice(f"the sheet is for {sheet.day}, and the unit for {unit.unit.date}", sheet.name)
         day = self.day or sheet.day or (unit.unit.date if unit else None)
+        if day is None and sheet.envelope:
+            day = sheet.envelope.day
         if sheet.products:
             grid = sheet.grid(venue)
         else:
@@ -45,12 +48,18 @@ class Timing:
             # JSON lists only the periods that have volume.
             whole = venue.grid(day, minutes=minutes).periods if sheet.envelope else 0
             grid = venue.grid_for(max(periods, sheet.periods, whole), day, minutes)
+        if unit and sheet.envelope:
+            unit = _with_own_periods(unit, venue)
+        if unit and unit.unit.min_run_periods > 1 and not unit.unit.stated_minutes(venue):
+            _say_how_long_a_run_is(unit, venue, grid)
         return Context(sheet, venue, grid, unit.asset(venue, grid) if unit else None, day=day)
 
     def _minutes(self, sheet: Sheet, venue: Venue, unit: GivenUnit | None) -> int:
         stated = (
             self.minutes or sheet.minutes or (unit.unit.stated_minutes(venue) if unit else None)
         )
+        if sheet.envelope and not (self.minutes or sheet.minutes):
+            stated = sheet.envelope.minutes(venue.calendar) or stated
         guess = venue.calendar.resolution(sheet.periods)
         if sheet.envelope and not stated and guess != min(venue.calendar.period_minutes):
             unsure = "the JSON does not say how long a period is"
@@ -60,9 +69,26 @@ class Timing:
         return stated or guess
 
 
+def _with_own_periods(unit: GivenUnit, venue: Venue) -> GivenUnit:
+    """A unit that gives Nord Pool's ids counts periods as `suggest` does for it."""
+    if unit.unit.nord_pool is None or unit.unit.stated_minutes(venue):
+        return unit
+    usual = {"period_minutes": venue.calendar.period_minutes[0]}
+    return replace(unit, unit=unit.unit.model_copy(update=usual))
+
+
+def _say_how_long_a_run_is(unit: GivenUnit, venue: Venue, grid: Grid) -> None:
+    if min(grid.minutes) < venue.calendar.period_minutes[0] and len(set(grid.minutes)) == 1:
+        notice(
+            f"min_run_periods is counted in the sheet's periods of {grid.minutes[0]} minutes; "
+            "give period_minutes if it means longer ones",
+            unit.origin.file or unit.unit.name,
+        )
+
+
 def _within_auction(sheet: Sheet, venue: Venue) -> Sheet:
     """An export's columns are clock hours, and an auction may cover only the last of them."""
-    if not sheet.minutes or venue.calendar.start_hour <= 0:
+    if not sheet.minutes or sheet.envelope or venue.calendar.start_hour <= 0:
         return sheet
     periods = venue.calendar.hours * 60 // sheet.minutes
     first = max(sheet.periods - periods, 0)

@@ -1,23 +1,23 @@
 """`advisor validate`."""
 
 import datetime
-import os
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from advisor.api.inputs import GivenUnit, one_of, paths, venue_for
+from advisor.api.inputs import GivenUnit, Sheets, one_of, paths, sheet_sources, venue_for
 from advisor.api.timing import Timing
 from advisor.files.atomic import check_outputs
 from advisor.files.library import Named
+from advisor.files.nord_pool import on_contracts
 from advisor.files.sheets import read_sheet
-from advisor.files.source import Source, TableFile
 from advisor.files.text import refuse
-from advisor.files.writing import Format, write_sheet
+from advisor.files.writing import Format, format_of, write_sheet
 from advisor.model.envelope import Envelope
 from advisor.model.errors import InputError, Problem
 from advisor.model.unit import Unit
 from advisor.model.venue import Venue
+from advisor.model.words import listed
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context, RuleError, SheetReport
 from advisor.rules.mend import mend
@@ -25,7 +25,7 @@ from advisor.rules.validation import Mended, Validation
 
 
 def validate(
-    sheets: Source | Sequence[Source],
+    sheets: Sheets,
     *,
     unit: Unit | Named | None = None,
     venue: Venue | Named | None = None,
@@ -39,11 +39,11 @@ def validate(
     `fix` names a file for a mended copy of the one sheet given.
     """
     one_of("format", format, Format)
-    sources = several(sheets)
+    sources = sheet_sources(sheets)
     if fix is not None and len(sources) > 1:
         raise InputError("--fix writes one file, so give it one sheet")
     check_outputs(paths(*sources, unit, venue), fix)
-    given = GivenUnit.of(unit) if unit else None
+    given = GivenUnit.of(unit) if unit is not None else None
     read = []
     problems: list[Problem] = []
     for source in sources:
@@ -71,30 +71,27 @@ def validate(
 def _mended(
     context: Context, out: Path, format: Format | None, envelope: Envelope | None
 ) -> Mended:
+    if context.sheet.unread:
+        cause = f"a mended copy would lose {listed(context.sheet.unread)}"
+        raise refuse(cause, context.sheet.name)
     sheet, changes = mend(context.sheet, context.venue, context.grid)
     if sheet.envelope:  # JSON does not say how long the day is, but a table must
         sheet = replace(sheet, periods=max(sheet.periods, context.grid.day_periods))
-    write_sheet(replace(sheet, envelope=sheet.envelope or envelope), out, format)
+    copy = replace(sheet, envelope=sheet.envelope or envelope)
+    if format_of(out, format) == "json" and copy.envelope:
+        copy = on_contracts(copy, context.grid, context.venue.calendar)
+    write_sheet(copy, out, format)
     rows = tuple(replace(row, line=line) for line, row in enumerate(sheet.rows, 2))
     written = replace(sheet, name=str(out), rows=rows, headers=sheet.written_columns())
     return Mended(tuple(changes), check_sheet(replace(context, sheet=written)))
 
 
-def several(sheets: Source | Sequence[Source]) -> Sequence[Source]:
-    if isinstance(sheets, str | os.PathLike | TableFile):
-        return [sheets]
-    if not sheets:
-        raise InputError("give at least one sheet")
-    return sheets
-
-
-def require_valid(contexts: Sequence[Context], skip: Collection[str] = ()) -> list[str]:
-    """Raise unless the sheets can be cleared. Gives the first warning of each kind as a note."""
+def require_valid(contexts: Sequence[Context], skip: Collection[str] = ()) -> list[SheetReport]:
+    """Raise unless the sheets can be cleared. The reports hold their warnings."""
     for sheet in (context.sheet for context in contexts):
         if all(row.price is None for row in sheet.rows):
             raise refuse("the orders have no prices, and cannot be cleared without", sheet.name)
     reports: list[SheetReport] = [check_sheet(context, skip) for context in contexts]
     if not all(report.valid for report in reports):
         raise RuleError(*reports)
-    first = {(r.file, f.code): f for r in reports for f in reversed(r.findings)}
-    return [f"{file}: {finding.message} {finding.rule}" for (file, _), finding in first.items()]
+    return reports

@@ -13,7 +13,7 @@ from advisor.cli.options import running
 def compare(
     sheets: Annotated[list[Path], Argument(metavar="SHEET...", help="One unit's alternatives.")],
     unit: options.Unit = None,
-    objective: options.Objective = "exposure",
+    objective: options.Objective = "profit",
     max_prb_probability: options.MaxPrb = None,
     day: options.Day = None,
     period_minutes: options.PeriodMinutes = None,

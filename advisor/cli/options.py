@@ -26,12 +26,15 @@ Engine = Annotated[
     Literal["auto", "milp"], Option(help="auto: compiled where exact. milp: always the reference.")
 ]
 Scenarios = Annotated[
-    int | None, Option(metavar="N", help="Days to simulate. Default: the venue's.")
+    int | None,
+    Option(
+        metavar="N", help="Days to simulate. Default: the venue's, and more if they cannot decide."
+    ),
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same days.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all, up to 8.")]
 Objective = Annotated[
-    Literal["exposure", "profit"], Option(help="Least missed value, or most profit.")
+    Literal["profit", "exposure"], Option(help="Most profit, or least missed value.")
 ]
 MaxPrb = Annotated[
     float | None,

@@ -14,7 +14,7 @@ def suggest(
     unit: Annotated[Path, Argument(metavar="UNIT.yaml", help="The unit's capacity and prices.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="Write each structure's sheet.")] = None,
     format: options.Format = None,
-    objective: options.Objective = "exposure",
+    objective: options.Objective = "profit",
     max_prb_probability: options.MaxPrb = None,
     no_search: Annotated[bool, Option("--no-search", help="Standard structures only.")] = False,
     venue: options.Venue = None,

@@ -40,6 +40,10 @@ def epex_sheet(table: Table) -> Sheet:
     }
     if not found:
         raise refuse("the export has no columns such as 'Volume H01'", table.file, table.line)
+    for n, header in enumerate(table.headers):
+        if header.lower().startswith("volume") and n not in found:
+            cause = f"column '{header}' names no hour, as 'Volume H01' does"
+            raise refuse(cause, table.file, table.line)
     columns = sorted(
         found, key=lambda n: (int(found[n][1]), found[n][2].upper(), found[n][3] or "")
     )
@@ -53,6 +57,8 @@ def epex_sheet(table: Table) -> Sheet:
             )
         if kind == "BB":
             rows.append(_row(table, cells, len(columns)))
+        elif not kind and table.text(cells, "code"):
+            table.problem("the row holds a block, but its type is not BB", "kind")
         elif kind not in ("", "ST", "AL") and not kind.startswith("#"):
             table.problem(f"'{kind[:20]}' is not BB, ST or AL", "kind")
     table.raise_problems()

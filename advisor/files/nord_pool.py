@@ -3,21 +3,28 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from io import BytesIO
+from os import fspath
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from advisor.files import limits
 from advisor.files.documents import Origin, validated
-from advisor.files.text import decode, notice, read_bytes, refuse
-from advisor.model.envelope import Envelope
-from advisor.model.schema import Number, Strict
+from advisor.files.source import InMemory, Source, content
+from advisor.files.text import decode, notice, refuse
+from advisor.model.calendar import Calendar
+from advisor.model.envelope import Envelope, marked_minutes
+from advisor.model.errors import InputError
+from advisor.model.grid import Grid
+from advisor.model.schema import Number, Strict, at
 from advisor.model.sheet import Row, Sheet
-from advisor.model.words import listed
+from advisor.model.words import folded, listed
 
 _HEADERS: dict[str | int, str] = {
     "id": "name",
@@ -44,6 +51,9 @@ class _Block(_Part):
     exclusive_group: str = ""
     is_spread_block: bool = False
     periods: tuple[_Period, ...]
+    # Read-only, in replies.
+    state: Any = None
+    modifier: Any = None
 
 
 class _Request(_Part):
@@ -52,68 +62,129 @@ class _Request(_Part):
     area_code: str = ""
     comment: str | None = None
     blocks: tuple[_Block, ...] = Field(min_length=1)
+    # Read-only, in replies.
+    resolution_seconds: Literal[900, 1800, 3600] | None = None
+    order_id: Any = None
+    company_name: Any = None
+    modifier: Any = None
+    modified: Any = None
+    currency_code: Any = None
 
 
-def is_json(path: Path) -> bool:
+class _Orders(_Part):
+    """The reply that lists all of a member's orders in an auction."""
+
+    model_config = ConfigDict(extra="allow")
+
+    block_lists: tuple[_Request, ...] = Field(min_length=1)
+
+
+def is_json(source: Source) -> bool:
+    path = Path(source)
     if path.suffix.lower() == ".json":
         return True
     try:
-        with path.open("rb") if path.is_file() else BytesIO() as file:
-            start = file.read(64)
+        if isinstance(source, InMemory):
+            start = source.data[:64]
+        else:
+            with path.open("rb") if path.is_file() else BytesIO() as file:
+                start = file.read(64)
     except OSError:
         return False
     return re.match(rb'[\xef\xbb\xbf\xff\xfe\x00\s]*\{[\x00\s]*"', start) is not None
 
 
-def read_nord_pool(path: Path, own: Envelope | None) -> Sheet:
-    """A finding's row is the block's place in `blocks`."""
-    file = str(path)
-    request = validated(_document(path), _Request, Origin(file))
-    ids = list(
-        dict.fromkeys(period.contract_id for block in request.blocks for period in block.periods)
-    )
+def read_nord_pool(source: Source, own: Envelope | None) -> Sheet:
+    """A request, or a reply that holds one or more. A finding's row is the block's place."""
+    file = fspath(source)
+    requests, unread = _requests(_document(source), file)
+    blocks = [block for request in requests for block in request.blocks]
+    ids = list(dict.fromkeys(period.contract_id for block in blocks for period in block.periods))
     periods, contracts = _periods(ids, own, file)
-    by_name = {block.name: block for block in request.blocks}
-    rows = []
-    for n, block in enumerate(request.blocks, 1):
+    # A name belongs to its list, so two lists may each have a block "a" or a group "g".
+    names = [
+        {name for block in request.blocks for name in (block.name, block.exclusive_group) if name}
+        for request in requests
+    ]
+    clash = len(set().union(*names)) < sum(map(len, names))
+    rows: list[Row] = []
+    for n, request in enumerate(requests, 1):
+        rows += _rows(request, periods, f"{n}/" if clash else "", len(rows) + 1, file)
+    first = requests[0]
+    stated = own.contract_minutes if own and contracts == own.contracts else None
+    minutes = _minutes(requests, ids, file) or stated
+    envelope = Envelope(
+        auction_id=first.auction_id,
+        portfolio=first.portfolio,
+        area_code=first.area_code,
+        comment=first.comment,
+        contracts=contracts,
+        contract_minutes=minutes,
+    )
+    headers = _HEADERS | {period: contract for contract, period in periods.items()}
+    length = max(periods.values(), default=0) + 1
+    return Sheet(
+        file, length, tuple(rows), headers, minutes=minutes, envelope=envelope, unread=unread
+    )
+
+
+def _requests(document: dict[str, Any], file: str) -> tuple[tuple[_Request, ...], tuple[str, ...]]:
+    """The lists of blocks, and what else the file holds that is not read."""
+    if "blockLists" not in document:
+        return (validated(document, _Request, Origin(file)),), ()
+    orders = validated(document, _Orders, Origin(file))
+    if len(auctions := sorted({request.auction_id for request in orders.block_lists})) > 1:
+        raise refuse(f"the blocks are for auctions {listed(auctions)}; keep one to a file", file)
+    others = (orders.model_extra or {}).items()
+    return orders.block_lists, tuple(
+        f"`{key}`" for key, value in others if value and isinstance(value, list | dict)
+    )
+
+
+def _minutes(requests: Sequence[_Request], contracts: list[str], file: str) -> int | None:
+    lengths = {r.resolution_seconds // 60 for r in requests if r.resolution_seconds}
+    if marked := marked_minutes(*contracts[:1], requests[0].auction_id):
+        lengths.add(marked)
+    if len(lengths) > 1:
+        said = listed([str(minutes) for minutes in sorted(lengths)])
+        raise refuse(f"the ids and resolutionSeconds disagree: periods of {said} minutes", file)
+    return min(lengths, default=None)
+
+
+def _rows(
+    request: _Request, periods: dict[str, int], prefix: str, first_line: int, file: str
+) -> list[Row]:
+    by_name, rows = {block.name: block for block in request.blocks}, []
+    for line, block in enumerate(request.blocks, first_line):
         volumes = {periods[period.contract_id]: period.volume for period in block.periods}
         if len(volumes) < len(block.periods):
             raise refuse(f"block '{block.name}' lists a contract twice", file)
         code, link = _code(block, by_name, file)
-        sold = {period: mw for period, mw in volumes.items() if mw}
         rows.append(
             Row(
-                block.name,
-                code,
-                link,
-                block.price,
-                sold,
-                block.minimum_acceptance_ratio,
-                request.portfolio,
-                line=n,
+                id=block.name and prefix + block.name,
+                code=code,
+                link=link and prefix + link,
+                price=block.price,
+                volumes={period: mw for period, mw in volumes.items() if mw},
+                mar=block.minimum_acceptance_ratio,
+                portfolio=request.portfolio,
+                line=line,
             )
         )
-    envelope = Envelope(
-        auction_id=request.auction_id,
-        portfolio=request.portfolio,
-        area_code=request.area_code,
-        comment=request.comment,
-        contracts=contracts,
-    )
-    headers = _HEADERS | {period: contract for contract, period in periods.items()}
-    return Sheet(
-        file, max(periods.values(), default=0) + 1, tuple(rows), headers, envelope=envelope
-    )
+    return rows
 
 
-def _document(path: Path) -> dict[str, Any]:
+def _document(source: Source) -> dict[str, Any]:
+    path = fspath(source)
+
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, times in Counter(key for key, _ in pairs).items():
             if times > 1:
                 raise refuse(f"'{key}' is given twice in one object", path)
         return dict(pairs)
 
-    text = decode(read_bytes(path, limits.JSON_BYTES), str(path))
+    text = decode(content(source, limits.JSON_BYTES), path)
     try:
         document = json.loads(text, parse_float=Decimal, object_pairs_hook=once_each)
     except json.JSONDecodeError as error:
@@ -163,6 +234,35 @@ def _code(block: _Block, by_name: dict[str, _Block], file: str) -> tuple[str, st
     return ("C04", block.exclusive_group) if block.exclusive_group else ("C01", "")
 
 
+def contracts_a_period(envelope: Envelope, grid: Grid, calendar: Calendar) -> int:
+    """How many contracts make up one of the grid's periods. Raises if they cannot."""
+    own = grid.minutes[0]
+    minutes = envelope.minutes(calendar) or own
+    if own % minutes:
+        cause = f"a contract lasts {minutes} minutes, so it cannot hold periods of {own}"
+        raise InputError(at(("nord_pool", "contracts"), cause))
+    needed = grid.day_periods * own // minutes
+    listed_ids = len(envelope.contract_ids(needed))
+    whole_day = listed_ids in calendar.day_lengths(minutes)
+    if listed_ids != needed and (whole_day or minutes != own):
+        cause = f"lists {listed_ids} ids, and the day has {needed} contracts of {minutes} minutes"
+        raise InputError(at(("nord_pool", "contracts"), cause))
+    return own // minutes
+
+
+def on_contracts(sheet: Sheet, grid: Grid, calendar: Calendar) -> Sheet:
+    """The same MW with a period for each contract, so that an hour fills its quarter-hours."""
+    assert sheet.envelope is not None
+    each = contracts_a_period(sheet.envelope, grid, calendar)
+    rows = (
+        replace(
+            row, volumes={t * each + n: mw for t, mw in row.volumes.items() for n in range(each)}
+        )
+        for row in sheet.rows
+    )
+    return replace(sheet, periods=sheet.periods * each, rows=tuple(rows))
+
+
 def nord_pool_json(sheet: Sheet, path: Path) -> bytes:
     if (envelope := sheet.envelope) is None:
         cause = (
@@ -179,11 +279,15 @@ def nord_pool_json(sheet: Sheet, path: Path) -> bytes:
     if sheet.extra_headers:
         notice(f"JSON has no place for your column {listed(sheet.extra_headers)}", str(path))
 
+    if len(portfolios := {folded(row.portfolio) for row in sheet.rows} - {""}) > 1:
+        raise refuse(f"a request is for one portfolio, and the sheet has {len(portfolios)}", path)
+    loops: dict[str, list[Row]] = {}
+    for row in sheet.rows:
+        if row.code == "C88":
+            loops.setdefault(row.link, []).append(row)
+
     def partner(row: Row) -> str | None:
-        return next(
-            (r.id for r in sheet.rows if r is not row and (r.code, r.link) == ("C88", row.link)),
-            None,
-        )
+        return next((other.id for other in loops[row.link] if other is not row), None)
 
     blocks = [
         {

@@ -1,6 +1,6 @@
 """Read a sheet or book in any of its formats."""
 
-from pathlib import Path
+from dataclasses import replace
 
 from advisor.files.epex import EPEX, epex_sheet
 from advisor.files.neso.baskets import BASKETS, sheet_of_baskets
@@ -16,8 +16,8 @@ READERS = {SHEET: sheet_from, BASKETS: sheet_of_baskets, EPEX: epex_sheet}
 
 def read_sheet(source: Source, envelope: Envelope | None = None) -> Sheet:
     """`envelope` holds the user's contract ids, for Nord Pool's JSON."""
-    if is_json(Path(source)):
-        return read_nord_pool(Path(source), envelope)
+    if is_json(source):
+        return read_nord_pool(source, envelope)
     with open_table(source, *READERS) as table:
         return table_sheet(table)
 
@@ -25,4 +25,4 @@ def read_sheet(source: Source, envelope: Envelope | None = None) -> Sheet:
 def table_sheet(table: Table) -> Sheet:
     sheet = READERS[table.layout](table)
     table.raise_problems()
-    return sheet
+    return replace(sheet, unread=tuple(table.unread))

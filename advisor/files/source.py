@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import IO
 
 from advisor.files import limits
 from advisor.files.delimited import delimiters, records
 from advisor.files.layout import Layout
-from advisor.files.text import decode, read_bytes, refuse
+from advisor.files.text import decode, notice, read_bytes, refuse, within_limit
 from advisor.files.workbook import XLS_MARK, ZIP_MARK, worksheets
 from advisor.model.errors import InputError, did_you_mean
 from advisor.model.words import listed
@@ -29,7 +30,38 @@ class TableFile:
         return os.fspath(self.path)
 
 
-Source = str | os.PathLike[str] | TableFile
+@dataclass(frozen=True)
+class InMemory:
+    """A file's content that was handed over, not named by a path."""
+
+    name: str
+    data: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+Source = str | os.PathLike[str] | TableFile | InMemory
+
+
+def from_open_file(file: IO[str] | IO[bytes]) -> InMemory:
+    """All of an open file, wherever its position is."""
+    name = getattr(file, "name", None)
+    name = os.fspath(name) if isinstance(name, str | os.PathLike) else "sheet"
+    try:
+        if file.seekable():
+            file.seek(0)
+        # Its bytes where it has them, so that the encoding is told as for any other file.
+        content = getattr(file, "buffer", file).read()
+    except (OSError, ValueError) as error:
+        raise refuse(f"the open file cannot be read: {error}", name) from None
+    return InMemory(name, content.encode() if isinstance(content, str) else content)
+
+
+def content(source: Source, limit: int) -> bytes:
+    if isinstance(source, InMemory):
+        return within_limit(source.data, limit, source.name)
+    return read_bytes(Path(source), limit)
 
 
 @dataclass(frozen=True)
@@ -52,7 +84,7 @@ class Found:
 def find_table(source: Source, layouts: Sequence[Layout]) -> Found:
     wanted = source if isinstance(source, TableFile) else TableFile(source)
     file = os.fspath(wanted)
-    data = read_bytes(Path(file), limits.TABLE_BYTES)
+    data = content(source, limits.TABLE_BYTES)
     if data.startswith((ZIP_MARK, XLS_MARK)):
         found = _in_workbook(data, file, wanted.sheet, layouts)
     else:
@@ -131,4 +163,11 @@ def _in_workbook(data: bytes, file: str, name: str | None, layouts: Sequence[Lay
     if len(whole) > 1:
         names = listed([f"'{sheet.name}'" for sheet, _ in whole])
         raise refuse(f"sheets {names} could each be the table; choose one with --sheet", file)
-    return max((found for _, found in whole or tries), key=lambda found: found.matched)
+    used, best = max(whole or tries, key=lambda pair: pair[1].matched)
+    for sheet, found in tries:
+        # All but one of the same columns: orders under a mistyped header, or on a hidden sheet.
+        alike = found.layout is best.layout and len(found.missing) <= 1 < found.matched
+        if whole and sheet is not used and alike and not found.layout.unlike:
+            cause = f"it lacks the column {found.missing[0]}" if found.missing else "it is hidden"
+            notice(f"sheet '{used.name}' is read, and not '{sheet.name}': {cause}", file)
+    return best

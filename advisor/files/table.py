@@ -27,6 +27,9 @@ _OTHER_UNIT = re.compile(r"(?<![a-z])([kg]wh?|pence|p/\w+)(?![a-z])", re.IGNOREC
 _TOTAL = re.compile(r"(grand )?(total|sum)s?\b.{0,12}", re.IGNORECASE)
 
 
+_ORDER_TYPE = re.compile(r"C\d\d|PARENT|(SUB[A-Z_ ]*)?CHILD", re.IGNORECASE)
+
+
 class Field(NamedTuple):
     """How to read a column, and the value to give if the table lacks it."""
 
@@ -44,8 +47,11 @@ class Table:
         self.above = found.above
         self.headers = [" ".join(header.split()) for header in found.headers]
         self.problems: list[Problem] = []
+        # Rows that were passed over although they may hold orders.
+        self.unread: list[str] = []
         self.columns: dict[Key, int] = {}
         self._map_columns()
+        self._check_above()
         sample = list(islice(found.rows, SAMPLE_ROWS))
         self._rows = chain(sample, found.rows)
         self._sample, self._point_is_usual = [row for _, row in sample], found.point_is_usual
@@ -81,6 +87,15 @@ class Table:
                 notice(
                     f"column '{header}' is not used. Did you mean '{meant}'?", self.file, self.line
                 )
+
+    def _check_above(self) -> None:
+        """Sorting a sheet can put orders above its header, where they would pass for a title."""
+        if (column := self.columns.get("code")) is None:
+            return
+        for line, cells in enumerate(self.above, 1):
+            if column < len(cells) and _ORDER_TYPE.fullmatch(cells[column].strip()):
+                cause = f"this order is above the header, in row {self.line}; move the header up"
+                raise refuse(cause, self.file, line)
 
     @property
     def extra_headers(self) -> dict[int, str]:
@@ -133,6 +148,8 @@ class Table:
         comment = filled[0].startswith("#") and not all(required)
         coded = "code" in self.columns and cells[self.columns["code"]].strip()
         if note or comment or (_TOTAL.fullmatch(filled[0]) and not coded):
+            if comment and any(cell.lstrip()[:1] == "-" for cell in filled[1:]):
+                self.unread.append(f"row {self.line}, which starts with #")
             notice(f"skipped '{filled[0][:40]}', taken as a note or a total", self.file, self.line)
             return True
         return False

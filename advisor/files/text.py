@@ -27,23 +27,30 @@ def refuse(message: str, file: str | Path, line: int | None = None) -> InputErro
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    too_large = f"the file is over the limit of {limit // MB} MB"
     try:
         if path.is_dir():
             raise refuse("this is a folder, not a file", path)
         if path.stat().st_size > limit:
-            raise refuse(too_large, path)
+            raise _too_large(limit, path)
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(limit + 1)
     except FileNotFoundError:
         raise refuse("no such file", path) from None
     except OSError as error:
         raise refuse(f"cannot be read: {error.strerror}", path) from None
+    return within_limit(data, limit, str(path))
+
+
+def within_limit(data: bytes, limit: int, file: str) -> bytes:
     if len(data) > limit:
-        raise refuse(too_large, path)
+        raise _too_large(limit, file)
     if not data:
-        raise refuse("the file is empty", path)
+        raise refuse("the file is empty", file)
     return data
+
+
+def _too_large(limit: int, file: str | Path) -> InputError:
+    return refuse(f"the file is over the limit of {limit // MB} MB", file)
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> str:

@@ -6,8 +6,8 @@ group, and so are a basket's substitutable children. A loop ties the parents of 
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
-from itertools import count
+from datetime import date, timedelta
+from itertools import accumulate, count
 
 from advisor.model.block_codes import to_sheet
 from advisor.model.order import Book, Order
@@ -82,8 +82,8 @@ def basket_sheet(
     calendar, minutes = venue.calendar, venue.calendar.period_minutes[0]
     place = {start: calendar.containing(start, minutes) for start in {leg.start for leg in legs}}
     first, last = min(place.values())[0], max(place.values())[0]
-    day_periods = venue.grid().periods
-    periods = ((last - first).days + 1) * day_periods
+    days = [first + timedelta(days=n) for n in range((last - first).days + 1)]
+    *starts, periods = accumulate((len(calendar.lengths(day, minutes)) for day in days), initial=0)
     offered = {leg.product for leg in legs}
     names = tuple(
         dict.fromkeys([*products, *(p for p in venue.products if p in offered), *sorted(offered)])
@@ -91,7 +91,7 @@ def basket_sheet(
 
     def slot_of(leg: Leg) -> int:
         day, period = place[leg.start]
-        return names.index(leg.product) * periods + (day - first).days * day_periods + period
+        return names.index(leg.product) * periods + starts[(day - first).days] + period
 
     return Sheet(
         name, periods, tuple(basket_rows(legs, slot_of)), COLUMNS, day=first, products=names

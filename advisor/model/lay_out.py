@@ -19,7 +19,12 @@ def lay_out(unit: Unit, venue: Venue, grid: Grid) -> Asset:
     if problems := [*_misplaced_keys(unit, venue), *_unknown_products(unit, venue)]:
         raise InputError(*problems)
 
+    # An hourly unit's figures hold for each quarter of the hour.
+    finer = max((unit.stated_minutes(venue) or 0) // max(grid.minutes), 1)
+
     def spread(figure: Figure | None, *key: str) -> tuple[Decimal, ...]:
+        if isinstance(figure, tuple) and len(figure) * finer == grid.day_periods:
+            figure = tuple(value for value in figure for _ in range(finer))
         whole = isinstance(figure, tuple) and len(figure) == grid.periods
         try:
             values = each_period(
@@ -65,7 +70,7 @@ def lay_out(unit: Unit, venue: Venue, grid: Grid) -> Asset:
         sum(capacity, ()),
         sum(price, ()),
         least,
-        unit.min_run_periods,
+        unit.min_run_periods * finer if unit.min_run_periods > 1 else 1,
         unit.start_cost,
         storage,
         tuple(shared),

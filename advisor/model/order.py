@@ -87,6 +87,18 @@ class Book:
             current = self.parents[current]
         return list(members)
 
+    def with_ancestors(self, positions: Iterable[int]) -> list[int]:
+        """Orders and all that they need, parents first. Each is visited once."""
+        found: dict[int, None] = {}
+        for i in positions:
+            line: dict[int, None] = {}
+            current: int | None = i
+            while current is not None and current not in found and current not in line:
+                line.update(dict.fromkeys(self.block(current)))
+                current = self.parents[current]
+            found.update(dict.fromkeys(reversed(line)))
+        return list(found)
+
     def energy(self, i: int) -> int:
         """An order's unsigned volume over time, in units of `Grid.mwh_unit`."""
         weights, total = self.grid.weights, 0
@@ -131,10 +143,11 @@ class Book:
 
     def most(self, worth: Mapping[int, Exact]) -> Exact:
         """The largest total worth of orders that the auction could accept together."""
-        involved = dict.fromkeys(m for i in worth for m in reversed(self.needs(i)))
         # For each parent (None for the roots), the best total of each choice open to it.
         choices: dict[int | None, dict[str | int, Exact]] = {}
-        for i in reversed(involved):
+        for i in reversed(self.with_ancestors(worth)):
+            if self.block(i)[0] != i:
+                continue
             block = sorted(self.block(i), key=lambda m: m not in worth and m not in choices)
             total = sum(worth.get(m, 0) + sum(choices.get(m, {}).values()) for m in block)
             choice = next((g for m in block for g in self.orders[m].groups), min(block))

@@ -98,6 +98,8 @@ class Sheet:
     # Only a sheet of baskets names its products. Its reserve baskets are `skipped`.
     products: tuple[str, ...] = ()
     skipped: tuple[Leg, ...] = ()
+    # Parts of the file that hold orders and were not read, in words.
+    unread: tuple[str, ...] = ()
 
     def column(self, key: str | int) -> str:
         key = "volume" if self.products and isinstance(key, int) else key

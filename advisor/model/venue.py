@@ -44,6 +44,14 @@ class Clearing(Strict):
     by_basket: bool = False
 
 
+class Reserve(Strict):
+    """Products that are bought in the same auction, in windows and at prices of their own."""
+
+    products: tuple[str, ...] = Field(min_length=1)
+    period_minutes: int = Field(ge=5)
+    min_price: Number
+
+
 class Venue(Document):
     name: str
     title: str = ""
@@ -59,6 +67,7 @@ class Venue(Document):
     sheet: Literal["blocks", "baskets"] = "blocks"
     # Products that share a unit's capacity.
     directions: dict[Literal["low", "high"], tuple[str, ...]] = Field(default_factory=dict)
+    reserve: Reserve | None = None
     buy_blocks: bool = False
     rules: tuple[str, ...]
     assumed: tuple[str, ...] = ()
@@ -79,6 +88,22 @@ class Venue(Document):
     @property
     def products(self) -> list[str]:
         return [name for names in self.directions.values() for name in names]
+
+    def for_reserve(self) -> "Venue | None":
+        """The venue as reserve baskets meet it."""
+        if self.reserve is None:
+            return None
+        windows = {
+            "period_minutes": (self.reserve.period_minutes,),
+            "period_name": "window",
+            "clock_change": "recount",
+        }
+        changes = {
+            "calendar": self.calendar.model_copy(update=windows),
+            "directions": {"low": self.reserve.products},
+            "min_price": self.reserve.min_price,
+        }
+        return self.model_copy(update=changes)
 
     def grid(self, day: date | None = None, days: int = 1, minutes: int | None = None) -> Grid:
         offered = self.calendar.period_minutes

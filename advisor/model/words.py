@@ -29,6 +29,22 @@ def listed(words: Sequence[str], joiner: str = "and") -> str:
     return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def some(words: Sequence[str], most: int = 5) -> str:
+    """The first few, and how many more there are.
+
+    >>> some(["a", "b", "c", "d"], 2)
+    'a, b and 2 more'
+    """
+    if len(words) <= most:
+        return listed(words)
+    return listed([*words[:most], f"{len(words) - most:,} more"])
+
+
+def folded(name: str) -> str:
+    """A name without its case and spacing, for telling whether two are the same."""
+    return " ".join(name.split()).casefold()
+
+
 def runs(numbers: Iterable[int]) -> list[range]:
     """The stretches of consecutive numbers.
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from advisor.model.grid import Exact
 from advisor.model.order import Book
 from advisor.model.published import Label, Published
 from advisor.model.venue import Clearing, Venue
@@ -123,7 +123,7 @@ def explain_orders(
         tag, reason = result.tag, result.reason
         if label.invalid and not ratios[i]:
             tag, reason = Tag.NO, "marked invalid by the publisher"
-        share, moneyness = float(missed.get(i, 0)), judge.moneyness(i)
+        (share, value), moneyness = missed.get(i, (0.0, 0.0)), judge.moneyness(i)
         yield ExplainedOrder(
             result.id,
             result.portfolio,
@@ -136,7 +136,7 @@ def explain_orders(
             moneyness > 0,
             not moneyness,
             share and share * book.energy(i) * mwh,
-            share and share * float(judge.surplus[i]) * money,
+            value * money,
             by_period(book, i, share) if share else (),
         )
 
@@ -150,10 +150,10 @@ def by_period(book: Book, i: int, share: float = 1) -> tuple[tuple[int, float], 
     )
 
 
-def _missed(judge: Judge, valid: Iterable[int]) -> dict[int, Exact]:
-    """The share of each order that was missed."""
+def _missed(judge: Judge, valid: Iterable[int]) -> dict[int, tuple[float, float]]:
+    """The share of each order that was missed, and the surplus lost with it."""
     book, ratios = judge.book, judge.ratios
-    shares: dict[int, Exact] = {}
+    missed: dict[int, tuple[float, float]] = {}
     for i in valid:
         if ratios[i] == 1:
             continue
@@ -163,10 +163,15 @@ def _missed(judge: Judge, valid: Iterable[int]) -> dict[int, Exact]:
                 m for name in book.orders[i].groups for m in book.groups[name] if ratios[m]
             ] or [i]
             if i == max(group, key=lambda m: judge.surplus[m]):
-                shares[i] = max(1 - sum(ratios[m] for m in set(group)), 0)
+                share = max(1 - sum(ratios[m] for m in set(group)), 0)
+                missed[i] = float(share), float(share * judge.surplus[i])
         elif not ratios[i] and judge.moneyness(i) > 0 and judge.verdict(i).tag is Tag.PRB:
+            if not judge.counts_as_missed(i):
+                continue
             line = [i]
             for member in line:
                 line += [c for c in judge.worthwhile(member) if not ratios[c] and c != i]
-            shares |= dict.fromkeys(line, 1)
-    return shares
+            # A basket that lost to another of the unit's missed only the difference.
+            lost = Fraction(judge.advantage(i), judge.moneyness(i))
+            missed |= {m: (1.0, float(lost * judge.surplus[m])) for m in line}
+    return missed

@@ -6,6 +6,7 @@ from functools import partial
 
 from advisor.model.auction import Auction, Outcome
 from advisor.model.venue import Rule
+from advisor.model.words import listed
 from advisor.paradox.shortfall import Queue, why_paradoxical
 from advisor.paradox.tags import Cause, Judge, Tag, Verdict
 
@@ -64,6 +65,12 @@ def _family_delta_p(judge: Judge, i: int) -> float | None:
 
 def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     book = judge.book
+    if verdict.cause is Cause.BEAT_THE_WINNER:
+        winners = listed([book.orders[winner].id for winner in judge.won_instead(i)])
+        more = float(judge.advantage(i) * book.grid.money_unit)
+        return (
+            f"rejected though its surplus was {more:,.2f} above that of what won, order {winners}"
+        )
     if verdict.cause is not Cause.OUT_OF_THE_MONEY:
         wording = _WORDING[verdict.cause]
         return (

@@ -31,11 +31,13 @@ class Cause(IntEnum):
     ALTERNATIVE_DEEPER = auto()
     PARENT_CURTAILED = auto()
     PARADOX = auto()
+    BEAT_THE_WINNER = auto()
 
 
 _TAGS = {
     Cause.PARENT_CURTAILED: Tag.PRB,
     Cause.PARADOX: Tag.PRB,
+    Cause.BEAT_THE_WINNER: Tag.PRB,
     Cause.CARRIED: Tag.PAB,
     Cause.UNEXPLAINED_LOSS: Tag.PAB,
 }
@@ -109,9 +111,44 @@ class Judge:
         return list(best.values())
 
     def prbs(self, among: Iterable[int]) -> tuple[int, int]:
-        """How many of these orders are PRBs, and the energy at stake in them."""
+        """How many of these orders are PRBs, and the energy at stake in those that count."""
         found = [i for i in among if not self.ratios[i] and self.verdict(i).tag is Tag.PRB]
-        return len(found), sum(self.book.energy(m) for i in found for m in self.at_stake(i))
+        missed = (m for i in found if self.counts_as_missed(i) for m in self.at_stake(i))
+        return len(found), sum(map(self.book.energy, missed))
+
+    def _is_basket(self, i: int) -> bool:
+        return self.by_basket and self.book.orders[i].parent is None
+
+    def won_instead(self, i: int) -> list[int]:
+        """For a rejected basket or loop: the unit's baskets and loops that won in its windows."""
+        if not self._is_basket(i):
+            return []
+        winners = (self._winners[group] for group in self._groups(i) if group in self._winners)
+        return list({self.book.block(winner)[0]: winner for winner in winners}.values())
+
+    def advantage(self, i: int) -> Exact:
+        """What a rejected order would have gained over whatever won in its place."""
+        return self.moneyness(i) - sum(max(self.moneyness(w), 0) for w in self.won_instead(i))
+
+    def counts_as_missed(self, i: int) -> bool:
+        """For a PRB. Of a unit's overlapping baskets only one could have won, so one counts."""
+        return not self._is_basket(i) or self.book.block(i)[0] in self._best_missed_baskets
+
+    @cached_property
+    def _best_missed_baskets(self) -> set[int]:
+        book, best, taken = self.book, set[int](), set[str]()
+        rejected = (i for i, ratio in enumerate(self.ratios) if not ratio and self._is_basket(i))
+        prbs = [
+            i
+            for i in rejected
+            if book.block(i)[0] == i and self.moneyness(i) > 0 and self.advantage(i) > 0
+        ]
+        for i in sorted(prbs, key=self.advantage, reverse=True):
+            windows = {group for m in (i, *self.won_instead(i)) for group in self._groups(m)}
+            if not windows & taken:
+                best.add(i)
+                taken |= windows
+        return best
 
     def verdict(self, i: int) -> Verdict:
         if self.ratios[i]:
@@ -121,6 +158,8 @@ class Judge:
             return Verdict(Cause.OUT_OF_THE_MONEY)
         if parent is not None and not self.ratios[parent]:
             return Verdict(Cause.PARENT_REJECTED, parent)
+        if self._is_basket(i):
+            return self._rejected_basket(i)
         leaders = [self._leaders[g] for g in self._groups(i) if g in self._leaders]
         for leader in leaders:
             if self.ratios[leader]:
@@ -138,6 +177,13 @@ class Judge:
             return Verdict(Cause.PARENT_CURTAILED, parent)
         return Verdict(Cause.PARADOX)
 
+    def _rejected_basket(self, i: int) -> Verdict:
+        """NESO's test: a surplus above 0, and above that of what the unit won in its place."""
+        gains = self.advantage(i) > 0
+        if winners := self.won_instead(i):
+            return Verdict(Cause.BEAT_THE_WINNER if gains else Cause.ALTERNATIVE_WON, winners[0])
+        return Verdict(Cause.PARADOX if gains else Cause.AT_THE_MONEY)
+
     def _accepted(self, i: int) -> Cause:
         if self.ratios[i] < 1:
             return Cause.CURTAILED
@@ -154,17 +200,23 @@ class Judge:
         return [group for member in self.book.block(i) for group in self.book.orders[member].groups]
 
     @cached_property
+    def _winners(self) -> dict[str, int]:
+        """The accepted order of each group that has one; of several, the most accepted."""
+        best = {
+            name: max(members, key=self.ratios.__getitem__)
+            for name, members in self.book.groups.items()
+        }
+        return {name: i for name, i in best.items() if self.ratios[i]}
+
+    @cached_property
     def _leaders(self) -> dict[str, int]:
         """Each group's accepted order; failing that, the first with the highest deltaP.
 
         An order that lost in one of its groups does not lead in another.
         """
-        book, leaders, contenders = self.book, {}, set[int]()
-        for group, members in book.groups.items():
-            if won := [i for i in members if self.ratios[i]]:
-                leaders[group] = max(won, key=lambda i: self.ratios[i])
-            else:
-                contenders.update(i for i in members if self.moneyness(i) > 0)
+        book, leaders = self.book, dict(self._winners)
+        undecided = (members for group, members in book.groups.items() if group not in leaders)
+        contenders = {i for members in undecided for i in members if self.moneyness(i) > 0}
 
         def depth(i: int) -> Fraction:
             energy = sum(book.energy(m) for b in book.block(i) for m in self.at_stake(b))

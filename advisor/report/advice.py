@@ -7,12 +7,24 @@ from advisor.model.words import count
 from advisor.report.figures import interval
 from advisor.report.market_facts import fidelity_facts, market_facts
 from advisor.report.terminal import Screen
-from advisor.report.wording import headline, missed_means, run_facts, stress_facts, why
+from advisor.report.wording import (
+    headline,
+    missed_means,
+    run_facts,
+    sheet_warnings,
+    stress_facts,
+    why,
+)
 from advisor.stress.advice import Advice
 
-RISK = {"prb_probability": "PRB chance", "prb_mwh": "PRB MWh", "missed_mwh": "Missed MWh"}
-MONEY = {"missed_value": "Missed value", "profit": "Profit", "accepted_mwh": "Sold MWh"}
-PAIRED = {"missed_value": "Missed value", "profit": "Profit"}
+MONEY = {"profit": "Profit", "prb_probability": "PRB chance", "regret": "Regret"}
+RISK = {
+    "missed_value": "Missed value",
+    "missed_mwh": "Missed MWh",
+    "prb_mwh": "PRB MWh",
+    "accepted_mwh": "Sold MWh",
+}
+PAIRED = {"profit": "Profit", "regret": "Regret", "missed_value": "Missed value"}
 
 
 def show_advice(screen: Screen, advice: Advice) -> None:
@@ -26,10 +38,13 @@ def show_advice(screen: Screen, advice: Advice) -> None:
         screen.line(f"{chosen.description[0].upper()}{chosen.description[1:]}.")
     screen.bullets(why(advice))
 
-    screen.heading("Risk for one day, with 95% intervals")
-    _table(screen, metric_rows(advice, RISK))
-    screen.heading(f"Money for one day, in {currency}")
+    if warnings := sheet_warnings(advice):
+        screen.heading("Warnings", "bold yellow")
+        screen.bullets(warnings)
+    screen.heading(f"For one day, in {currency}, with 95% intervals")
     _table(screen, metric_rows(advice, MONEY))
+    screen.heading("Exposure for one day")
+    _table(screen, metric_rows(advice, RISK))
     if len(advice.structures) > 1:
         screen.heading(f"Against {chosen.name}, paired day by day")
         _table(screen, paired_rows(advice))

@@ -32,7 +32,13 @@ def _number(value: Decimal | None) -> float | None:
 def _sheet_report(report: SheetReport) -> Document:
     findings = [asdict(finding) for finding in report.findings]
     families = [asdict(family) for family in report.families]
-    return {"file": report.file, "valid": report.valid, "findings": findings, "families": families}
+    return {
+        "file": report.file,
+        "valid": report.valid,
+        "complete": report.complete,
+        "findings": findings,
+        "families": families,
+    }
 
 
 def validation_json(validation: Validation) -> Document:
@@ -126,7 +132,7 @@ def _replay(replayed: Replayed) -> Document:
 
 
 def advice_json(advice: Advice) -> Document:
-    from advisor.report.wording import why
+    from advisor.report.wording import sheet_warnings, why
 
     return {
         "version": __version__,
@@ -142,6 +148,12 @@ def advice_json(advice: Advice) -> Document:
         "why": why(advice),
         "best_earner": advice.best_earner,
         "close_with": list(advice.close_with),
+        "uncertain": bool(advice.undecided),
+        "undecided": list(advice.undecided),
+        "least_exposed": advice.least_exposed.name,
+        "least_exposed_cost": asdict(advice.least_exposed.cost),
+        "fewest_prbs": advice.fewest_prbs.name,
+        "fewest_prbs_cost": asdict(advice.fewest_prbs.cost),
         "priced_out": advice.priced_out,
         "cross_check": asdict(advice.cross_check) if advice.cross_check else None,
         "stress": [asdict(check) for check in advice.stress],
@@ -156,11 +168,12 @@ def advice_json(advice: Advice) -> Document:
                 "differences": {name: asdict(value) for name, value in s.differences.items()},
                 "missed_mwh_by_period": list(s.missed_by_period),
                 "on_frontier": s.on_frontier,
+                "warnings": [asdict(finding) for finding in s.warnings],
             }
             for s in advice.structures
         ],
         "left_out": [asdict(item) for item in advice.left_out],
-        "notes": list(advice.notes),
+        "notes": [*sheet_warnings(advice), *advice.notes],
         "written": list(advice.written),
     }
 

@@ -29,6 +29,8 @@ def show_findings(screen: Screen, report: SheetReport) -> None:
     )
     summary = ", ".join(count(number, noun) for number, noun in tallies if number)
     verdict, colour = ("valid", "green") if report.valid else ("not valid", "red")
+    if report.valid and not report.complete:
+        verdict, colour = "no error found, but only partly checked", "yellow"
     screen.heading(f"{report.file}: {verdict} ({summary})", f"bold {colour}")
     alike: dict[tuple[int, int], list[str]] = {}
     for family in report.families:

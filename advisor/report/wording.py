@@ -3,19 +3,46 @@
 from advisor.model.published import Replayed
 from advisor.model.words import count, listed
 from advisor.report.figures import money, percent
-from advisor.stress.advice import Advice, Check
+from advisor.rules.finding import summarised
+from advisor.stress.advice import Advice
+from advisor.stress.checks import Check
+from advisor.stress.choice import CLOSE
 from advisor.stress.metrics import Estimate
+
+# A lower PRB chance is worth a line of its own if it is lower by this much.
+NOTABLE_RISK = 0.01
 
 
 def _gap(estimate: Estimate, currency: str) -> str:
-    return f"{money(abs(estimate.mean), currency)} (±{estimate.high - estimate.mean:,.2f})"
+    decimals = 0 if abs(estimate.mean) >= 1000 else 2
+    return f"{money(abs(estimate.mean), currency)} (±{estimate.high - estimate.mean:,.{decimals}f})"
 
 
-def _better_by(advice: Advice, difference: Estimate, metric: str | None = None) -> str:
-    gap = _gap(difference, advice.venue.currency)
-    if (metric or advice.goal.metrics[0]) == "profit":
-        return f"earns {gap} a day {'more' if difference.mean > 0 else 'less'}"
-    return f"misses {gap} a day {'less' if difference.mean < 0 else 'more'}"
+def _earns(difference: Estimate, currency: str) -> str:
+    if not (difference.low or difference.high):
+        return "earns the same"
+    return f"earns {_gap(difference, currency)} a day {'more' if difference.mean > 0 else 'less'}"
+
+
+def _misses(difference: Estimate, currency: str) -> str:
+    return f"misses {_gap(difference, currency)} a day {'less' if difference.mean < 0 else 'more'}"
+
+
+def _costs(difference: Estimate, currency: str) -> str:
+    if not (difference.low or difference.high):
+        return "costs nothing"
+    noise = ", which is within the noise" if difference.could_be_zero else ""
+    return f"costs {_gap(difference, currency)} a day{noise}"
+
+
+def _figures(advice: Advice, name: str) -> str:
+    metrics, currency = advice.structure(name).metrics, advice.venue.currency
+    warned = " (its sheet has a warning)" if advice.structure(name).warnings else ""
+    return (
+        f"earns {money(metrics['profit'].mean, currency)} a day, has a PRB on "
+        f"{percent(metrics['prb_probability'].mean)} of days, and misses "
+        f"{money(metrics['missed_value'].mean, currency)}{warned}"
+    )
 
 
 def headline(advice: Advice) -> str:
@@ -34,32 +61,21 @@ def why(advice: Advice) -> list[str]:
             "its smallest block is too large for the demand, or the orders ask too much. The "
             "figures below are no recommendation. Check the orders and the market assumed."
         ]
-    lines = [_merit(advice), *_baseline(advice), *_risk_limit(advice)]
-    metric = advice.goal.metrics[0]
-    if advice.close_with:
-        simple = "a standard structure or fewer orders" if advice.shapes_tried else "fewer orders"
-        then = "profit" if metric == "missed_value" else "less missed value"
-        lines.append(
-            f"It was close: {listed(advice.close_with)} cannot be told apart from it on "
-            f"{metric.replace('_', ' ')}. Close calls go to {then}, then to {simple}."
-        )
-    if advice.beaten_by:
-        differences = advice.structure(advice.beaten_by).differences
-        decided = advice.goal.metrics[differences[metric].could_be_zero]
-        gap = _better_by(advice, differences[decided], decided)
-        lines.append(f"It was chosen on other days than these; on these, {advice.beaten_by} {gap}.")
+    lines = [_merit(advice), *_leaders(advice), *_risk_limit(advice), *_how_decided(advice)]
     if losers := [s.name for s in advice.structures if s.metrics["profit"].high < 0]:
         lines.append(f"Priced below the unit's own price, and so losing money: {listed(losers)}.")
-    if len(advice.structures) > 1:
-        lines.append(_best_earner(advice))
     if check := advice.cross_check:
         days = count(check.scenarios, "day")
-        lines.append(f"Under the {check.name} rule ({days}) {verdict(advice, check)}.")
+        lines.append(f"Under the {check.name} rule ({days}), {verdict(advice, check)}.")
     if changed := [check.name for check in advice.stress if not check.holds]:
-        lines.append(f"In shifted markets, the recommendation changes with {listed(changed)}.")
+        lines.append(f"In shifted markets, the advice does not hold with {listed(changed)}.")
     elif advice.stress:
         lines.append(f"The advice holds in all {len(advice.stress)} shifted markets.")
     return lines
+
+
+def sheet_warnings(advice: Advice) -> list[str]:
+    return [f"In {s.name}: {text}" for s in advice.structures for text in summarised(s.warnings)]
 
 
 def stress_facts(advice: Advice) -> list[str]:
@@ -70,11 +86,12 @@ def stress_facts(advice: Advice) -> list[str]:
 
 
 def missed_means(advice: Advice) -> str:
+    regret = (
+        "Regret: the most that the unit could have earned at the day's prices, less its profit."
+    )
     if advice.asset.storage:
-        return (
-            "Missed: the shortfall against the best schedule, with perfect foresight of the prices."
-        )
-    return "Missed: capacity left unsold in periods that cleared above the unit's price."
+        return f"{regret} Missed: what it fell short of that best schedule."
+    return f"{regret} Missed: capacity left unsold in periods that cleared above the unit's price."
 
 
 def _priced_out(advice: Advice) -> str:
@@ -99,35 +116,71 @@ def _range(values: list[float]) -> str:
 
 
 def _merit(advice: Advice) -> str:
-    metrics, currency = advice.structure(advice.recommended).metrics, advice.venue.currency
-    aim = "the most profit" if advice.goal.metrics[0] == "profit" else "the least missed value"
-    limit = advice.goal.max_prb_probability
-    if limit is not None and metrics["prb_probability"].mean > limit:
-        aim = "the least risk"
-    opening = f"Chosen for {aim}" if len(advice.structures) > 1 else "The only structure here"
-    metric, sign = advice.goal.metrics[0], -1 if advice.goal.metrics[0] == "profit" else 1
-    if any(
-        sign * advice.structure(name).differences[metric].mean < 0 for name in advice.close_with
-    ):
+    metric, limit = advice.goal.metric, advice.goal.max_prb_probability
+    risk = advice.structure(advice.recommended).metrics["prb_probability"].mean
+    sign = 1 if metric == "profit" else -1
+    if len(advice.structures) == 1:
+        opening = "The only structure here"
+    elif limit is not None and risk > limit:
+        opening = "Chosen for the least risk"
+    elif any(sign * advice.structure(s).differences[metric].mean > 0 for s in advice.close_with):
         opening = f"Chosen in a close call on {metric.replace('_', ' ')}"
-    return (
-        f"{opening}: it misses {money(metrics['missed_value'].mean, currency)} a day, earns "
-        f"{money(metrics['profit'].mean, currency)}, and has a PRB on "
-        f"{percent(metrics['prb_probability'].mean)} of days."
-    )
+    else:
+        opening = f"Chosen for {'the most profit' if sign > 0 else 'the least missed value'}"
+    return f"{opening}: it {_figures(advice, advice.recommended)}."
 
 
-def _baseline(advice: Advice) -> list[str]:
-    first, currency = advice.structures[0], advice.venue.currency
-    if first.name == advice.recommended:
+def _leaders(advice: Advice) -> list[str]:
+    """The best earner, the safest structures with what they cost, and the baseline."""
+    if len(advice.structures) == 1:
         return []
-    missed, profit, risk = (
-        first.metrics[m].mean for m in ("missed_value", "profit", "prb_probability")
-    )
-    return [
-        f"By comparison, {first.name} misses {money(missed, currency)}, earns "
-        f"{money(profit, currency)}, and has a PRB on {percent(risk)} of days."
-    ]
+    chosen, earner, currency = advice.recommended, advice.best_earner, advice.venue.currency
+    exposed, fewest = advice.least_exposed, advice.fewest_prbs
+    if chosen == earner == exposed.name:
+        lines = [f"{chosen} is the best earner and the least exposed, so safety costs nothing."]
+    elif chosen == earner:
+        lines = [f"{chosen} is the best earner."]
+    else:
+        lines = [f"The best earner is {earner}: it {_figures(advice, earner)}."]
+        if chosen != exposed.name:
+            cost = _costs(advice.structure(earner).differences["profit"], currency)
+            lines[0] += f" Choosing {chosen} instead {cost}."
+    if exposed.name != earner:
+        figures = "" if exposed.name == chosen else f": it {_figures(advice, exposed.name)}"
+        lines.append(
+            f"The least exposed is {exposed.name}{figures}. Choosing it over the best earner "
+            f"{_costs(exposed.cost, currency)}."
+        )
+    elif chosen != earner:
+        lines.append(f"{earner} is the least exposed too.")
+    named = {chosen, earner, exposed.name}
+    risks = {s.name: s.metrics["prb_probability"].mean for s in advice.structures}
+    if risks[fewest.name] + NOTABLE_RISK < min(risks[name] for name in named):
+        named.add(fewest.name)
+        lines.append(
+            f"The fewest PRBs are {fewest.name}'s, on {percent(risks[fewest.name])} of days. "
+            f"Choosing it over the best earner {_costs(fewest.cost, currency)}."
+        )
+    if (baseline := advice.structures[0].name) not in named:
+        lines.append(f"By comparison, {baseline} {_figures(advice, baseline)}.")
+    return lines
+
+
+def _how_decided(advice: Advice) -> list[str]:
+    metric = advice.goal.metric.replace("_", " ")
+    if advice.undecided:
+        more = "" if isinstance(advice.market, Replayed) else " More --scenarios may settle it."
+        return [
+            f"The choice is uncertain: {count(advice.scenarios, 'day')} cannot tell it from "
+            f"{listed(advice.undecided)} on {metric}, so the best mean was taken.{more}"
+        ]
+    if advice.close_with:
+        first = "less regret" if advice.goal.metric == "profit" else "more profit, then less regret"
+        return [
+            f"It was close: the difference in {metric} from {listed(advice.close_with)} is within "
+            f"{CLOSE:.0%} of the profit. Close calls go to {first}, then to the simpler sheet."
+        ]
+    return []
 
 
 def _risk_limit(advice: Advice) -> list[str]:
@@ -145,25 +198,31 @@ def _risk_limit(advice: Advice) -> list[str]:
     return [f"No structure is within your limit, {wanted}; this is the least risky one found."]
 
 
-def _best_earner(advice: Advice) -> str:
-    if advice.best_earner == advice.recommended:
-        return "It is also the best earner, so choosing it costs nothing."
-    differences, currency = advice.structure(advice.best_earner).differences, advice.venue.currency
-    noise = ", which is within the noise" if differences["profit"].could_be_zero else ""
-    return (
-        f"The best earner is {advice.best_earner}: choosing {advice.recommended} instead costs "
-        f"{_gap(differences['profit'], currency)} a day{noise}."
-    )
-
-
 def verdict(advice: Advice, check: Check) -> str:
-    if check.holds:
-        return "the advice holds"
-    limit = advice.goal.max_prb_probability
-    if limit is not None and check.prb_probability > limit:
-        risk = f"its PRB chance is {percent(check.prb_probability)}"
-        return f"the advice does not hold: {risk}, and {check.best} would be chosen"
-    return f"the advice does not hold: {check.best} {_better_by(advice, check.difference)}"
+    """Whether the advice holds under other assumptions, with the figures either way."""
+    currency, chosen = advice.venue.currency, advice.recommended
+    usual = advice.structure(chosen).metrics["prb_probability"].mean
+    limit, causes = advice.goal.max_prb_probability, []
+    if check.riskier:
+        causes.append(
+            f"its PRB chance rises from {percent(usual)} to {percent(check.prb_probability)}"
+        )
+    if check.beaten and limit is not None and check.prb_probability > limit:
+        causes.append("it is over your limit")
+    elif check.beaten and advice.goal.metric == "missed_value":
+        causes.append(f"{check.best} {_misses(check.difference, currency)}")
+    elif check.beaten:
+        causes.append(f"{check.best} does better")
+    outcome = f"does not hold: {listed(causes)}" if causes else "holds"
+    favourite = "and is still the favourite"
+    if check.favourite != chosen:
+        favourite = (
+            f"and the favourite, {check.favourite}, {_earns(check.favourite_adds, currency)}"
+        )
+    return (
+        f"the advice {outcome}. There {chosen} earns {money(check.profit.mean, currency)} a day "
+        f"with a PRB on {percent(check.prb_probability)} of days, {favourite}"
+    )
 
 
 def run_facts(advice: Advice) -> str:

@@ -27,11 +27,8 @@ def _at(row: Row, leg: Leg) -> Row:
     return replace(row, line=leg.line)
 
 
-@rule("unknown-product", "An order is for a response product. Reserve baskets get a warning.")
+@rule("unknown-product", "A basket is for response products, or for reserve products.")
 def unknown_product(context: Context) -> Iterator[Breach]:
-    if skipped := context.sheet.skipped:
-        found = f"Reserve baskets were not checked: {count(len(skipped), 'row')}"
-        yield Breach(None, "product", found, "Check those against the reserve rules.", warning=True)
     for row in context.sheet.rows:
         for leg in row.legs:
             if leg.product not in context.venue.products:
@@ -39,7 +36,9 @@ def unknown_product(context: Context) -> Iterator[Breach]:
                 yield Breach(_at(row, leg), "product", f"The product is {leg.product}", fix)
 
 
-@rule("window", "A basket's window is one EFA, in UTC, clock changes included.")
+@rule(
+    "window", "A basket's window is one EFA (reserve: a half-hour), in UTC, clock changes included."
+)
 def window(context: Context) -> Iterator[Breach]:
     calendar = context.venue.calendar
     for first, *_ in _baskets(context).values():
@@ -48,7 +47,7 @@ def window(context: Context) -> Iterator[Breach]:
         start, end = calendar.bounds(day, minutes)[period : period + 2]
         if (leg.start, leg.end) != (start, end):
             found = f"Basket {leg.basket} runs from {_window(leg.start, leg.end)}"
-            fix = f"EFA {period + 1} of {day} is from {_window(start, end)}."
+            fix = f"On {day}, {calendar.period_name} {period + 1} is from {_window(start, end)}."
             yield Breach(first, "start" if leg.start != start else "end", found, fix)
 
 
@@ -106,16 +105,18 @@ def basket_mixed(context: Context) -> Iterator[Breach]:
 def order_legs(context: Context) -> Iterator[Breach]:
     for row in context.sheet.rows:
         first, fix = row.legs[0], "Give the row a productID of its own if it is another order."
-        for n, leg in enumerate(row.legs):
+        products = set()
+        for leg in row.legs:
             if (leg.kind, leg.price) != (first.kind, first.price):
                 found = f"This {leg.kind} at {leg.price} is one order with row {first.line}"
                 yield Breach(
                     _at(row, leg), "price" if leg.kind == first.kind else "code", found, fix
                 )
-            elif leg.product in (other.product for other in row.legs[:n]):
+            elif leg.product in products:
                 yield Breach(
                     _at(row, leg), "product", f"Order {row.id} has {leg.product} twice", fix
                 )
+            products.add(leg.product)
 
 
 @rule("basket-loop", "Looped baskets belong to one unit and do not overlap.")
@@ -142,11 +143,13 @@ def basket_loop(context: Context) -> Iterator[Breach]:
 def basket_count(context: Context) -> Iterator[Breach]:
     limit, calendar = context.venue.limits.baskets, context.venue.calendar
     seen: Counter[tuple[str, object]] = Counter()
+    units = {context.sheet.rows[i].link: name for name, rows in context.units.items() for i in rows}
     for first, *_ in _baskets(context).values():
         day = calendar.containing(first.legs[0].start, calendar.period_minutes[0])[0]
-        seen[first.portfolio, day] += 1
-        if limit is not None and seen[first.portfolio, day] == limit + 1:
-            found = f"{first.portfolio or 'The unit'} has over {limit} baskets on {day}"
+        unit = units[first.link]
+        seen[unit, day] += 1
+        if limit is not None and seen[unit, day] == limit + 1:
+            found = f"{unit or 'The unit'} has over {limit} baskets on {day}"
             yield Breach(
                 first, "link", found, "Drop alternatives, or make them substitutable children."
             )

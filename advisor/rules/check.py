@@ -1,8 +1,11 @@
 """Run a venue's rules over a sheet."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
-from advisor.rules import baskets, delivery, families, links, orders
+from advisor.model.baskets import basket_sheet
+from advisor.model.errors import InputError, Problem
+from advisor.rules import baskets, costs, coverage, delivery, families, links, orders
 from advisor.rules.finding import Breach, Context, Finding, OrderRule, SheetReport
 
 CATALOGUE = {
@@ -12,15 +15,39 @@ CATALOGUE = {
 }
 
 
+UNIT_RULES = (*delivery.UNIT_RULES, *costs.RULES)
+# Reserve has limits of its own, which are not checked.
+NOT_FOR_RESERVE = ("basket-count", "unit-size")
+
+
 def check_sheet(context: Context, skip: Collection[str] = ()) -> SheetReport:
     """Every finding at once, in the order of the rows."""
     rules = [CATALOGUE[code] for code in context.venue.rules if code not in skip]
+    rules += coverage.RULES
     if context.asset is not None:
-        rules += delivery.UNIT_RULES
+        rules += UNIT_RULES
     findings = [_finding(context, rule, breach) for rule in rules for breach in rule.check(context)]
+    checked = len(context.sheet.rows)
+    if reserve := _reserve(context):
+        report = check_sheet(reserve, (*skip, *NOT_FOR_RESERVE))
+        findings += report.findings
+        checked += report.orders
+    if not checked:
+        raise InputError(
+            Problem(f"{context.venue.name} has rules for none of these orders", context.sheet.name)
+        )
     findings.sort(key=lambda finding: finding.row or 0)
     sizes = () if context.sheet.products else tuple(links.family_sizes(context).values())
-    return SheetReport(context.sheet.name, len(context.sheet.rows), tuple(findings), sizes)
+    return SheetReport(context.sheet.name, checked, tuple(findings), sizes)
+
+
+def _reserve(context: Context) -> Context | None:
+    """The sheet's reserve baskets, on their own windows and prices."""
+    sheet, venue = context.sheet, context.venue.for_reserve()
+    if not sheet.skipped or venue is None:
+        return None
+    baskets_alone = replace(basket_sheet(sheet.name, sheet.skipped, venue), headers=sheet.headers)
+    return Context(baskets_alone, venue, baskets_alone.grid(venue), many_units=context.many_units)
 
 
 def _finding(context: Context, rule: OrderRule, breach: Breach) -> Finding:

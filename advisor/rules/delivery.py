@@ -4,48 +4,56 @@ Any outcome is a union of smallest outcomes: one order with its ancestors and it
 volume never breaks a minimum, so checking those smallest outcomes checks them all.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from advisor.model.errors import InputError, Problem
 from advisor.model.grid import Exact
 from advisor.model.words import count, listed, plain, runs, spans
 from advisor.rules.finding import Breach, Context, rule
 
 
-def own_orders(context: Context) -> list[int]:
-    """The positions of the rows that belong to the unit."""
-    if context.asset is None:
-        return []
-    name = context.asset.name
-    if len(context.units) > 1 and name not in context.units:
-        held = listed([portfolio or "(none)" for portfolio in context.units])
-        problem = f"the sheet holds portfolios {held}; set the unit's name to the one to check"
-        raise InputError(Problem(problem, context.sheet.name))
-    return context.units.get(name) or list(range(len(context.sheet.rows)))
-
-
 def _peaks(context: Context, members: Sequence[int]) -> Iterator[tuple[int, int, Decimal]]:
     """For each slot: the last order in it, and the most MW that could be accepted there."""
-    book, mine = context.book, set(members)
-    for slot in sorted({slot for i in members for slot in book.orders[i].slots}):
-        sales = {i: mw for i, mw in book.sales[slot].items() if i in mine}
-        peak = max(book.most(sales), book.most({i: -mw for i, mw in sales.items()}))
-        yield slot, max(sales), book.grid.mw(peak)
+    book = context.book
+    by_slot: dict[int, dict[int, int]] = {}
+    for i in members:
+        for slot, mw in book.orders[i].volumes:
+            by_slot.setdefault(slot, {})[i] = mw
+    for slot, volumes in sorted(by_slot.items()):
+        bought = book.most({i: mw for i, mw in volumes.items() if mw > 0})
+        sold = book.most({i: -mw for i, mw in volumes.items() if mw < 0})
+        yield slot, max(volumes), book.grid.mw(max(bought, sold))
 
 
-def _smallest_outcome(context: Context, i: int) -> dict[int, Exact]:
-    """MW in each slot when an order is accepted as little as it can be, with what it needs."""
-    book, whole_parent = context.book, context.venue.clearing.child_needs_full_parent
-    sold: dict[int, Exact] = {}
-    ratio: Exact = 0
-    for member in book.needs(i):
-        order = book.orders[member]
-        ratio = 1 if whole_parent and member != i else max(ratio, order.min_ratio)
-        for slot, mw in order.volumes:
-            sold[slot] = sold.get(slot, 0) + (abs(mw) * ratio or 1)
-    return sold
+def _smallest_outcomes(context: Context) -> Iterator[tuple[int, dict[int, Exact]]]:
+    """For each of the unit's orders: the MW by slot when it is accepted as little as it can be.
+
+    Its ancestors are accepted too, each at the highest MAR from itself down to the order.
+    """
+    book, mine = context.book, set(context.own_orders)
+    whole_parent = context.venue.clearing.child_needs_full_parent
+    # For a parent: the MW of its line by slot, under the ratio at which they are accepted.
+    lines: dict[int | None, dict[Exact, Counter[int]]] = {}
+    for i in book.with_ancestors(context.own_orders):
+        if (block := book.block(i))[0] != i:
+            continue
+        least = max(book.orders[member].min_ratio for member in block)
+        line: dict[Exact, Counter[int]] = defaultdict(Counter)
+        for ratio, volumes in lines.get(book.parents[i], {}).items():
+            line[1 if whole_parent else max(ratio, least)].update(volumes)
+        for member in block:
+            line[least].update({slot: abs(mw) for slot, mw in book.orders[member].volumes})
+        sold: dict[int, Exact] = defaultdict(int)
+        for ratio, volumes in line.items():
+            for slot, mw in volumes.items():
+                sold[slot] += mw * ratio or 1
+        for member in block:
+            if member in book.children:
+                lines[member] = line
+            if member in mine:
+                yield member, sold
 
 
 @rule("unit-size", "A unit offers no more of a product than the venue's limit in any period.")
@@ -64,7 +72,7 @@ def unit_size(context: Context) -> Iterator[Breach]:
 
 @rule("over-capacity", "The orders that could be accepted together fit the unit's capacity.")
 def over_capacity(context: Context) -> Iterator[Breach]:
-    for slot, last, mw in _peaks(context, own_orders(context)):
+    for slot, last, mw in _peaks(context, context.own_orders):
         if context.asset and mw > (capacity := context.asset.capacity[slot]):
             found = (
                 f"{plain(mw)} MW could be accepted in {context.grid.say_slots([slot])}, "
@@ -77,7 +85,7 @@ def over_capacity(context: Context) -> Iterator[Breach]:
 
 
 def _over_shared_limits(context: Context) -> Iterator[Breach]:
-    book, mine, grid = context.book, set(own_orders(context)), context.grid
+    book, mine, grid = context.book, set(context.own_orders), context.grid
     for products, limits in context.asset.shared if context.asset else ():
         for t, limit in enumerate(limits):
             sold = {i: mw for i, mw in book.sales_in(products, t).items() if i in mine}
@@ -96,10 +104,11 @@ def _over_shared_limits(context: Context) -> Iterator[Breach]:
 @rule("below-min-mw", "No outcome has the unit on below its `min_mw`.")
 def below_min_mw(context: Context) -> Iterator[Breach]:
     asset, grid = context.asset, context.book.grid
-    for i in own_orders(context):
-        row, sold = context.sheet.rows[i], _smallest_outcome(context, i)
-        low = sorted(t for t in row.volumes if asset and grid.mw(sold[t]) < asset.min_mw[t])
-        if asset and low:
+    if asset is None or not any(asset.min_mw):
+        return
+    for i, sold in _smallest_outcomes(context):
+        row = context.sheet.rows[i]
+        if low := sorted(t for t in row.volumes if grid.mw(sold[t]) < asset.min_mw[t]):
             least = plain(asset.min_mw[low[0]])
             found = (
                 f"Order {row.id} could leave the unit at {grid.say_mw(sold[low[0]])} in "
@@ -112,14 +121,16 @@ def below_min_mw(context: Context) -> Iterator[Breach]:
 @rule("short-run", "No outcome has the unit on for less than its `min_run_periods`.")
 def short_run(context: Context) -> Iterator[Breach]:
     least = context.asset.min_run if context.asset else 1
-    for i in own_orders(context):
+    if least == 1:
+        return
+    for i, sold in _smallest_outcomes(context):
         row = context.sheet.rows[i]
         periods, parent = context.grid.periods, context.book.parents[i]
         above = {
             slot % periods
             for slot in (() if parent is None else context.sheet.rows[parent].volumes)
         }
-        for run in runs(slot % periods for slot in _smallest_outcome(context, i)):
+        for run in runs(slot % periods for slot in sold):
             own = [slot for slot in row.volumes if slot % periods in run]
             if len(run) < least and not {slot % periods for slot in own} <= above:
                 found = (
@@ -132,7 +143,7 @@ def short_run(context: Context) -> Iterator[Breach]:
 
 @rule("stored-energy", "Only storage buys, and no outcome overfills it or sells what it lacks.")
 def stored_energy(context: Context) -> Iterator[Breach]:
-    asset, book, members = context.asset, context.book, own_orders(context)
+    asset, book, members = context.asset, context.book, context.own_orders
     if asset is None or not context.venue.buy_blocks:
         return
     if asset.storage is None:
@@ -145,6 +156,8 @@ def stored_energy(context: Context) -> Iterator[Breach]:
     charge: dict[int, Exact] = {}
     for slot in sorted(book.sales):
         here = {i: mw for i, mw in book.sales[slot].items() if i in mine}
+        if not here:
+            continue
         for i, mw in here.items():
             charge[i] = charge.get(i, 0) - mw * book.grid.weights[slot] * (kept if mw < 0 else 1)
         fullest = book.most(charge) * book.grid.mwh_unit

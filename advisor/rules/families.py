@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from advisor.model.sheet import Row
-from advisor.model.words import spans
+from advisor.model.words import folded, spans
 from advisor.rules.finding import Breach, Context, rule
 
 
@@ -37,7 +37,7 @@ def root_has_parent(context: Context) -> Iterator[Breach]:
 def child_other_portfolio(context: Context) -> Iterator[Breach]:
     for row in context.sheet.rows:
         parent = context.parent(row)
-        if parent and row.portfolio and parent.portfolio not in ("", row.portfolio):
+        if parent and row.portfolio and folded(parent.portfolio) not in ("", folded(row.portfolio)):
             found = f"Child {row.id} is in {row.portfolio} and its parent in {parent.portfolio}"
             yield Breach(row, "portfolio", found, "Link it to a parent in its own portfolio.")
 

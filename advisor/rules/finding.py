@@ -1,6 +1,6 @@
 """A rule, and what is reported when a sheet breaks it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -8,11 +8,14 @@ from typing import Literal, NamedTuple
 
 from advisor.model.asset import Asset
 from advisor.model.block_codes import to_book
-from advisor.model.errors import AdvisorError
+from advisor.model.errors import AdvisorError, InputError, Problem
 from advisor.model.grid import Grid
 from advisor.model.order import Book
 from advisor.model.sheet import Row, Sheet
 from advisor.model.venue import Venue
+from advisor.model.words import folded, some
+
+NOT_CHECKED = "not-checked"
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,18 @@ class Finding:
     message: str
     rule: str
     fix: str
+
+
+def summarised(findings: Iterable[Finding]) -> list[str]:
+    """The first finding of each kind in a sentence, with how many more there are."""
+    by_code: dict[str, list[Finding]] = {}
+    for finding in findings:
+        by_code.setdefault(finding.code, []).append(finding)
+    sentences = []
+    for first, *others in by_code.values():
+        more = f", and {len(others):,} more like it" if others else ""
+        sentences.append(f"{first.message[:-1]} ({first.code}{more}). {first.rule}")
+    return sentences
 
 
 @dataclass(frozen=True)
@@ -46,6 +61,11 @@ class SheetReport:
     @property
     def valid(self) -> bool:
         return all(finding.severity != "error" for finding in self.findings)
+
+    @property
+    def complete(self) -> bool:
+        """False if some of the sheet was not checked, or not against everything."""
+        return all(finding.code != NOT_CHECKED for finding in self.findings)
 
 
 class RuleError(AdvisorError):
@@ -92,20 +112,52 @@ class Context:
         return to_book(self.sheet, self.venue, self.sheet.fitted(self.grid))
 
     @cached_property
+    def owners(self) -> list[str]:
+        """Each row's portfolio. A row with none belongs with its loop or its parent."""
+        book, rows = self.book, self.sheet.rows
+        owners = [row.portfolio for row in rows]
+        for members in book.loops.values():
+            named = next((owners[i] for i in members if owners[i]), "")
+            for i in members:
+                owners[i] = owners[i] or named
+        for i in book.with_ancestors(range(len(rows))):
+            if owners[i]:
+                continue
+            if (parent := book.parents[i]) is not None:
+                owners[i] = owners[parent]
+            elif self.many_units or self.sheet.anonymous:
+                row = rows[i]
+                owners[i] = f"order {row.link if row.code in ('C04', 'C88') else row.id}"
+        return owners
+
+    @cached_property
     def units(self) -> dict[str, list[int]]:
-        """The positions of each portfolio's rows. A child with none belongs with its parent."""
+        """The positions of each portfolio's rows, under its first spelling.
+
+        Rows that name no portfolio join the only one that is named.
+        """
+        spellings: dict[str, str] = {}
+        for owner in filter(None, self.owners):
+            spellings.setdefault(folded(owner), owner)
+        spellings[""] = next(iter(spellings.values())) if len(spellings) == 1 else ""
         found: dict[str, list[int]] = {}
-        for i in range(len(self.sheet.rows)):
-            line = [self.sheet.rows[member] for member in self.book.needs(i)]
-            root = line[-1]
-            unnamed = (
-                f"order {root.link if root.code in ('C04', 'C88') else root.id}"
-                if self.many_units or self.sheet.anonymous
-                else ""
-            )
-            name = next((row.portfolio for row in line if row.portfolio), unnamed)
-            found.setdefault(name, []).append(i)
+        for i, owner in enumerate(self.owners):
+            found.setdefault(spellings[folded(owner)], []).append(i)
         return found
+
+    @cached_property
+    def own_orders(self) -> list[int]:
+        """The positions of the rows that may be the unit's: its portfolio's, and those of none."""
+        if self.asset is None:
+            return []
+        if len(self.units) <= 1:
+            return list(range(len(self.sheet.rows)))
+        named = [name for name in self.units if folded(name) == folded(self.asset.name)]
+        if not named:
+            held = some([portfolio or "(none)" for portfolio in self.units], 10)
+            problem = f"the sheet holds portfolios {held}; set the unit's name to the one to check"
+            raise InputError(Problem(problem, self.sheet.name))
+        return sorted({*self.units[named[0]], *self.units.get("", ())})
 
     def at_slot(self, row: Row, slot: int) -> Row:
         """An order as it stands in the row that holds a slot: for a basket, that product's leg."""

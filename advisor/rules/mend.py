@@ -35,6 +35,7 @@ class _Mender:
     def __init__(self, rows: Sequence[Row], grid: Grid) -> None:
         self.rows, self.grid = list(rows), grid
         self.changes: list[Change] = []
+        self.last_number = 0
         self.uses = Counter(row.id for row in rows)
         # A new id must not adopt a child whose parent is missing.
         self.taken = {*self.uses, *(row.link for row in rows)}
@@ -59,24 +60,32 @@ class _Mender:
         self.rows = rows
 
     def split_blocks(self) -> None:
-        for row in [row for row in self.rows if row.code == "C01" and self.uses[row.id] == 1]:
-            stretches = runs(row.volumes)
-            parts = [list(part) for run in stretches for _, part in groupby(run, self._day)]
-            if len(parts) < 2:
-                continue
-            children = [n for n, other in enumerate(self.rows) if other.parent == row.id]
-            homes = [self._home(self.rows[n], parts) for n in children]
-            if None in homes:
-                continue
-            code = "not-contiguous" if len(stretches) > 1 else "crosses-day"
-            pieces = self._split(row, parts, code)
-            for n, home in zip(children, homes, strict=True):
-                if home:
-                    child = self.rows[n] = replace(self.rows[n], link=pieces[home].id)
-                    message = f"Child {child.id} now has parent {child.link}."
-                    self.changes.append(Change(code, child.line, message))
-            place = self.rows.index(row)
-            self.rows[place : place + 1] = pieces
+        children: dict[str | None, list[int]] = {}
+        for n, row in enumerate(self.rows):
+            children.setdefault(row.parent, []).append(n)
+        pieces = {
+            n: self._split_block(row, children.get(row.id, []))
+            for n, row in enumerate(self.rows)
+            if row.code == "C01" and self.uses[row.id] == 1
+        }
+        self.rows = [piece for n, row in enumerate(self.rows) for piece in pieces.get(n, [row])]
+
+    def _split_block(self, row: Row, children: list[int]) -> list[Row]:
+        stretches = runs(row.volumes)
+        parts = [list(part) for run in stretches for _, part in groupby(run, self._day)]
+        if len(parts) < 2:
+            return [row]
+        homes = [self._home(self.rows[n], parts) for n in children]
+        if None in homes:
+            return [row]
+        code = "not-contiguous" if len(stretches) > 1 else "crosses-day"
+        pieces = self._split(row, parts, code)
+        for n, home in zip(children, homes, strict=True):
+            if home:
+                child = self.rows[n] = replace(self.rows[n], link=pieces[home].id)
+                message = f"Child {child.id} now has parent {child.link}."
+                self.changes.append(Change(code, child.line, message))
+        return pieces
 
     def _day(self, slot: int) -> int:
         return slot // self.grid.day_periods
@@ -104,8 +113,12 @@ class _Mender:
         return pieces
 
     def _new_id(self, old: str) -> str:
-        numeric = old.isascii() and old.isdigit() and len(old) < 30
-        ids = map(str, count(int(old) + 1)) if numeric else (f"{old}-{n}" for n in count(2))
-        new = next(candidate for candidate in ids if candidate not in self.taken)
+        if old.isascii() and old.isdigit() and len(old) < 30:
+            # Going on from the last new id keeps a long sheet from searching its ids again.
+            ids = map(str, count(max(int(old), self.last_number) + 1))
+            new = next(candidate for candidate in ids if candidate not in self.taken)
+            self.last_number = int(new)
+        else:
+            new = next(f"{old}-{n}" for n in count(2) if f"{old}-{n}" not in self.taken)
         self.taken.add(new)
         return new

@@ -9,6 +9,8 @@ from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed
 from advisor.model.sheet import Sheet
 from advisor.model.venue import Rule, Venue
+from advisor.rules.finding import Finding
+from advisor.stress.checks import Check
 from advisor.stress.choice import Goal
 from advisor.stress.metrics import Estimate
 from advisor.structures.candidate import LeftOut
@@ -28,21 +30,15 @@ class Structure:
     differences: Mapping[str, Estimate]
     missed_by_period: tuple[float, ...]
     on_frontier: bool
+    warnings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)
-class Check:
-    """The comparison run again under other assumptions.
-
-    `difference` is `best` less the recommended structure, on the metric that decides.
-    """
+class Safer:
+    """The leader on a measure of risk, and the profit that it gives up to the best earner."""
 
     name: str
-    scenarios: int
-    holds: bool
-    best: str
-    difference: Estimate
-    prb_probability: float
+    cost: Estimate
 
 
 @dataclass(frozen=True)
@@ -57,7 +53,7 @@ class PrbDay:
 
 @dataclass(frozen=True)
 class Advice:
-    """`close_with` cannot be told from the recommended structure; `beaten_by` did better."""
+    """`close_with` are as good as the recommended structure; `undecided` cannot be told from it."""
 
     asset: Asset
     venue: Venue
@@ -69,7 +65,9 @@ class Advice:
     recommended: str
     best_earner: str
     close_with: tuple[str, ...]
-    beaten_by: str | None
+    undecided: tuple[str, ...]
+    least_exposed: Safer
+    fewest_prbs: Safer
     priced_out: bool
     structures: tuple[Structure, ...]
     mean_prices: tuple[float, ...]
@@ -83,6 +81,12 @@ class Advice:
 
     def structure(self, name: str) -> Structure:
         return {structure.name: structure for structure in self.structures}[name]
+
+    @property
+    def beaten_by(self) -> str | None:
+        """The best earner, if it lost a close call although it earns measurably more."""
+        ahead = self.structure(self.best_earner).differences["profit"].low > 0
+        return self.best_earner if ahead and self.best_earner in self.close_with else None
 
     @property
     def never_clears(self) -> bool:

@@ -2,36 +2,57 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from advisor.stress.metrics import Tally
 
-Objective = Literal["exposure", "profit"]
+Objective = Literal["profit", "exposure"]
+# A call is close if the whole paired interval is within this share of the best profit.
+CLOSE = 0.01
+HALF_A_PENNY = 0.005
 
 
 @dataclass(frozen=True)
 class Goal:
     """With a risk limit, the goal is the best earner within it."""
 
-    objective: Objective = "exposure"
+    objective: Objective = "profit"
     max_prb_probability: float | None = None
 
     @property
-    def metrics(self) -> tuple[str, str]:
-        """The metric that decides, and the one that settles a close call."""
-        if self.objective == "profit" or self.max_prb_probability is not None:
-            return "profit", "missed_value"
-        return "missed_value", "profit"
+    def metric(self) -> str:
+        """The metric that decides."""
+        if self.objective == "exposure" and self.max_prb_probability is None:
+            return "missed_value"
+        return "profit"
+
+    @property
+    def tie_breaks(self) -> tuple[str, ...]:
+        """The metrics that settle a close call, in turn."""
+        return ("regret",) if self.metric == "profit" else ("profit", "regret")
+
+
+class Decision(NamedTuple):
+    """`close` are as good as the pick. `undecided` might be better or much worse."""
+
+    pick: int
+    close: tuple[int, ...] = ()
+    undecided: tuple[int, ...] = ()
+
+
+def ranked(tally: Tally, among: Sequence[int], metric: str) -> list[int]:
+    """The best mean first. Equals keep their order."""
+    means, sign = tally.means(metric), -1 if metric == "profit" else 1
+    return sorted(among, key=lambda candidate: round(sign * means[candidate], 8))
 
 
 def leaders(tally: Tally, among: Sequence[int], metric: str) -> list[int]:
-    """Those that no other clearly beats on a metric, the best first."""
-    means, sign = tally.means(metric), -1 if metric == "profit" else 1
-    ranked = sorted(among, key=lambda candidate: round(sign * means[candidate], 8))
+    """Those that no other clearly beats on a metric."""
+    order = ranked(tally, among, metric)
     return [
         c
-        for place, c in enumerate(ranked)
-        if all(tally.difference(c, better, metric).could_be_zero for better in ranked[:place])
+        for place, c in enumerate(order)
+        if all(tally.difference(c, better, metric).could_be_zero for better in order[:place])
     ]
 
 
@@ -52,17 +73,29 @@ def eligible(tally: Tally, goal: Goal, cautious: bool = False) -> list[int]:
     return surely or [c for c in sound if risks[c].mean <= limit]
 
 
-def finalists(tally: Tally, goal: Goal, among: Sequence[int]) -> list[int]:
-    """Those that lead on the goal and, among them, on the other metric."""
-    first, second = goal.metrics
-    return leaders(tally, leaders(tally, among, first), second)
-
-
-def choose(
+def decide(
     tally: Tally, complexity: Sequence[tuple[int, ...]], goal: Goal, cautious: bool = False
-) -> int:
-    """The simplest of the finalists."""
-    return min(finalists(tally, goal, eligible(tally, goal, cautious)), key=lambda c: complexity[c])
+) -> Decision:
+    """The best mean, unless the days show others to be as good; then regret and simplicity."""
+    allowed = sorted(eligible(tally, goal, cautious), key=complexity.__getitem__)
+    best, *others = ranked(tally, allowed, goal.metric)
+    margin = max(CLOSE * abs(max(tally.means("profit")[c] for c in allowed)), HALF_A_PENNY)
+    close, undecided = [best], []
+    for other in others:
+        gap = tally.difference(other, best, goal.metric)
+        if max(-gap.low, gap.high) > margin:
+            if gap.could_be_zero:
+                undecided.append(other)
+        # Whoever asks for the least exposure gets it wherever the days can tell.
+        elif gap.could_be_zero or goal.metric == "profit":
+            close.append(other)
+    if undecided:
+        return Decision(best, tuple(close[1:]), tuple(undecided))
+    finalists = close
+    for metric in goal.tie_breaks:
+        finalists = leaders(tally, finalists, metric)
+    pick = min(finalists, key=lambda c: (complexity[c], close.index(c)))
+    return Decision(pick, tuple(c for c in close if c != pick))
 
 
 def frontier(cost: Sequence[float], profit: Sequence[float]) -> list[int]:

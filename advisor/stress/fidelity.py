@@ -1,25 +1,34 @@
 """How far to trust a replay: clear each published day untouched, and compare."""
 
 from collections.abc import Sequence
+from time import perf_counter
 
 from advisor.clearing.reference import clear_auction
 from advisor.markets.replay import PublishedDay
 from advisor.model.published import Fidelity
 from advisor.model.venue import Rule
 from advisor.stress.runner import Runner
+from advisor.stress.slow_route import SlowRoute
 
 
-def _matches(task: tuple[PublishedDay, Rule]) -> tuple[int, int]:
+def _matches(task: tuple[PublishedDay, Rule]) -> tuple[int, int, float]:
     day, rule = task
+    start = perf_counter()
     outcome = clear_auction(day.auction, rule)
     ratios = sum(ours == theirs for ours, theirs in zip(outcome.ratios, day.ratios, strict=True))
-    return ratios, sum(outcome.prices[slot] == price for slot, price in day.prices.items())
+    prices = sum(outcome.prices[slot] == price for slot, price in day.prices.items())
+    return ratios, prices, perf_counter() - start
 
 
 def fidelity(runner: Runner, days: Sequence[PublishedDay], rule: Rule) -> Fidelity:
     acceptances = prices = 0
-    for done, (ratios, same) in enumerate(runner.workers.map(_matches, [(d, rule) for d in days])):
-        runner.progress(f"Replaying under {rule}", done + 1, len(days))
+    label = f"Replaying under {rule}"
+    slow_route = SlowRoute(label, "the MILP solver", len(days), runner.jobs, runner.progress)
+    matches = runner.workers.map(_matches, [(day, rule) for day in days])
+    for done, (ratios, same, seconds) in enumerate(matches, 1):
+        if rule == "welfare":
+            slow_route.record(seconds, 1.0, last=done == len(days))
+        runner.progress(label, done, len(days))
         acceptances, prices = acceptances + ratios, prices + same
     orders, periods = sum(len(d.ratios) for d in days), sum(len(d.prices) for d in days)
     return Fidelity(rule, acceptances, orders, prices, periods)

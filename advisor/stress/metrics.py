@@ -7,9 +7,18 @@ import numpy as np
 
 from advisor.model.asset import Asset
 from advisor.model.packed import UNIT_PRB_ENERGY, UNIT_PRBS, Floats
-from advisor.stress.foresight import best_cycling
+from advisor.stress.best_cycling import best_cycling
+from advisor.stress.best_running import best_running
 
-METRICS = ("prb_probability", "prb_mwh", "missed_mwh", "missed_value", "accepted_mwh", "profit")
+METRICS = (
+    "prb_probability",
+    "prb_mwh",
+    "missed_mwh",
+    "missed_value",
+    "accepted_mwh",
+    "profit",
+    "regret",
+)
 Z95 = 1.959964
 
 
@@ -57,6 +66,8 @@ def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
     if asset.storage is not None:
         best, planned = _foresight(asset, prices, capacity * to_mwh)
         missed, missed_value = (planned - discharged).clip(0), (best - profit).clip(0)
+    else:
+        best = best_running(asset, margin)
     metrics = (
         results[..., UNIT_PRBS] > 0,
         results[..., UNIT_PRB_ENERGY] * float(grid.mwh_unit),
@@ -64,6 +75,7 @@ def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
         missed_value,
         discharged.sum(axis=-1),
         profit,
+        (best - profit).clip(0),
     )
     return np.stack(metrics, axis=-1), missed
 

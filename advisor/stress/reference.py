@@ -1,10 +1,12 @@
 """Clear one day with the reference methods, giving the same row as the compiled engine."""
 
-from collections.abc import Sequence
+from importlib import import_module
+from time import perf_counter
 from typing import NamedTuple
 
 from advisor.clearing.reference import clear_auction
 from advisor.markets.scenarios import Day
+from advisor.model.auction import Auction, Outcome
 from advisor.model.grid import Exact
 from advisor.model.order import Order
 from advisor.model.venue import Rule
@@ -13,17 +15,22 @@ from advisor.paradox.tags import Judge
 
 class Task(NamedTuple):
     day: Day
-    candidates: Sequence[tuple[Order, ...]]
+    orders: tuple[Order, ...]
     rule: Rule
 
 
-def clear_task(task: Task) -> list[list[float]]:
-    return [_result(task.day, orders, task.rule) for orders in task.candidates]
+def clear_task(task: Task) -> tuple[list[float], float]:
+    """The result, and the seconds that it took."""
+    if task.rule == "welfare":
+        import_module("advisor.clearing.welfare")  # loading Pyomo is no part of the time
+    start = perf_counter()
+    auction, own = task.day.with_unit(task.orders)
+    return result_row(auction, own, clear_auction(auction, task.rule)), perf_counter() - start
 
 
-def _result(day: Day, orders: tuple[Order, ...], rule: Rule) -> list[float]:
-    auction, own = day.with_unit(orders)
-    book, outcome = auction.book, clear_auction(auction, rule)
+def result_row(auction: Auction, own: range, outcome: Outcome) -> list[float]:
+    """`own` is where the unit's orders are in the book."""
+    book = auction.book
     judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing)
     rivals = [i for i in range(len(book.orders)) if i not in own]
     sold = book.supply([ratio if i in own else 0 for i, ratio in enumerate(outcome.ratios)])

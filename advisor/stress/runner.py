@@ -17,6 +17,7 @@ from advisor.model.venue import Engine, Rule
 from advisor.stress.compiled import Compiled
 from advisor.stress.metrics import Tally
 from advisor.stress.reference import Task, clear_task
+from advisor.stress.slow_route import SlowRoute
 from advisor.stress.workers import Workers
 
 Orders = tuple[Order, ...]
@@ -35,6 +36,8 @@ class Trial:
     days: int
     stream: int = 0
     rough: bool = False
+    # The days before this one have been run already.
+    first: int = 0
 
 
 class Runner:
@@ -42,7 +45,7 @@ class Runner:
 
     def __init__(self, engine: Engine, jobs: int, progress: Progress) -> None:
         self.engine, self.jobs, self.progress = engine, jobs, progress
-        self.unproven = 0
+        self.unproven = self.slow_clearings = 0
         self._threads = ThreadPoolExecutor(jobs)
         self.workers = Workers(jobs)
 
@@ -74,31 +77,52 @@ class Runner:
             )
             return chunk, compiled.clear(chunk)
 
-        starts = iter(range(0, trial.days, CHUNK))
+        solver = "the MILP solver" if trial.rule == "welfare" else "the plain Python solver"
+        clearings = (trial.days - trial.first) * len(candidates)
+        slow_route = SlowRoute(trial.label, solver, clearings, self.jobs, self.progress)
+        chunk_starts = range(trial.first // CHUNK * CHUNK, trial.days, CHUNK)
+        starts = iter(chunk_starts)
         pending: deque[Future[tuple[Chunk, Floats]]] = deque()
-        for start in range(0, trial.days, CHUNK):
+        for start in chunk_starts:
             while len(pending) <= self.jobs and (ahead := next(starts, None)) is not None:
                 pending.append(self._threads.submit(clear, ahead))
             chunk, results = pending.popleft().result()
+            done = max(trial.first - start, 0)
+            results[:done, :, UNSOLVED] = 0
             if not trial.rough:
-                self._finish(trial, chunk, results, candidates, start)
+                self._finish(trial, chunk, results, candidates, start, slow_route)
             self.progress(trial.label, start + chunk.size, trial.days)
-            yield results
+            yield results[done:]
 
     def unsolved_share(self, trial: Trial, candidates: Sequence[Orders]) -> float:
         """The share of the first days' clearings that the compiled engine leaves to the MILP."""
-        if self.engine == "milp":
-            return 1.0
+        return 1.0 if self.engine == "milp" else self._left_by_engine(trial, candidates)
+
+    def can_screen(self, trial: Trial, candidates: Sequence[Orders]) -> bool:
+        """False if the compiled engine takes none of the days, so that a rough trial is empty."""
+        return self._left_by_engine(trial, candidates) < 1
+
+    def _left_by_engine(self, trial: Trial, candidates: Sequence[Orders]) -> float:
         rough = Trial(trial.label, trial.scenarios, trial.rule, min(CHUNK, trial.days), rough=True)
         return float((next(self.results(rough, candidates))[..., UNSOLVED] > 0).mean())
 
     def _finish(
-        self, trial: Trial, chunk: Chunk, results: Floats, candidates: Sequence[Orders], start: int
+        self,
+        trial: Trial,
+        chunk: Chunk,
+        results: Floats,
+        candidates: Sequence[Orders],
+        start: int,
+        slow_route: SlowRoute,
     ) -> None:
         unsolved = results[..., UNSOLVED] > 0
-        left = {n: np.flatnonzero(row).tolist() for n, row in enumerate(unsolved) if row.any()}
-        tasks = [Task(chunk.day(n), [candidates[c] for c in left[n]], trial.rule) for n in left]
-        for n, rows in zip(left, self.workers.map(clear_task, tasks), strict=True):
-            results[n, left[n]] = rows
-            self.unproven += sum(row[UNSOLVED] < 0 for row in rows)
+        share = float(unsolved[max(trial.first - start, 0) :].mean())
+        left = np.argwhere(unsolved).tolist()
+        days = {n: chunk.day(n) for n in {n for n, _ in left}}
+        tasks = [Task(days[n], candidates[c], trial.rule) for n, c in left]
+        for (n, c), (row, seconds) in zip(left, self.workers.map(clear_task, tasks), strict=True):
+            results[n, c] = row
+            self.slow_clearings += 1
+            self.unproven += row[UNSOLVED] < 0
+            slow_route.record(seconds, share, last=[n, c] == left[-1])
             self.progress(trial.label, start + n, trial.days)

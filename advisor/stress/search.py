@@ -1,11 +1,10 @@
-"""Narrow hundreds of shapes to a winner, on days that the report never uses."""
+"""Narrow hundreds of shapes to a short list, on days that the report never uses."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from advisor.model.asset import Asset
-from advisor.stress.choice import Goal, choose, frontier
+from advisor.stress.choice import Goal, decide, frontier
 from advisor.stress.metrics import Tally
 from advisor.stress.runner import Runner, Trial
 from advisor.structures.candidate import Candidate
@@ -16,14 +15,6 @@ KEPT_FOR_GOAL, KEPT_FOR_OTHER, KEPT_ON_FRONTIER = 14, 5, 8
 SHOWN_ON_FRONTIER = 3
 
 
-class Searched(NamedTuple):
-    """`shown` is the standard structures, the winner, and a few from the frontier."""
-
-    shown: list[Candidate]
-    winner: int
-    tried: int
-
-
 def search(
     runner: Runner,
     trial: Trial,
@@ -32,7 +23,8 @@ def search(
     asset: Asset,
     goal: Goal,
     lawful: Callable[[Candidate], bool],
-) -> Searched:
+) -> list[Candidate]:
+    """The standard structures, the best of all the shapes, and a few from the frontier."""
     pool = [*standard, *shapes]
     days = min(SCREEN_DAYS, trial.days)
     screen = replace(trial, label="Screening shapes", days=days, stream=SCREEN_STREAM, rough=True)
@@ -45,15 +37,11 @@ def search(
     select = replace(trial, label="Choosing", stream=SELECT_STREAM, rough=True)
     tally = runner.tally(select, [c.orders for c in short], asset)
     # Among so many, some shape always ties by luck; it has to be better to replace a standard one.
-    winner = choose(
-        tally,
-        [(c.searched, len(c.orders)) for c in short],
-        goal,
-        cautious=True,
-    )
+    complexity = [(c.searched, len(c.orders)) for c in short]
+    winner = decide(tally, complexity, goal, cautious=True).pick
     edge = frontier(tally.means("missed_value"), tally.means("profit"))
     shown = sorted({*range(len(standard)), winner, *_spread(edge, SHOWN_ON_FRONTIER)})
-    return Searched([short[n] for n in shown], shown.index(winner), len(pool))
+    return [short[n] for n in shown]
 
 
 def _promising(tally: Tally, goal: Goal) -> set[int]:
@@ -63,7 +51,7 @@ def _promising(tally: Tally, goal: Goal) -> set[int]:
         "missed_value": sorted(everyone, key=lambda c: missed[c]),
         "profit": sorted(everyone, key=lambda c: -profit[c]),
     }
-    first, second = goal.metrics
+    first, second = goal.metric, "missed_value" if goal.metric == "profit" else "profit"
     kept = {*ranked[first][:KEPT_FOR_GOAL], *ranked[second][:KEPT_FOR_OTHER]}
     kept.update(_spread(frontier(missed, profit), KEPT_ON_FRONTIER))
     if (limit := goal.max_prb_probability) is not None:

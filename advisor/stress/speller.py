@@ -33,18 +33,13 @@ class Speller:
                 return LeftOut(item.name, f"it would break the rule {finding.code} ({found})")
         return item
 
-    def entrants(self, candidates: Sequence[Candidate]) -> tuple[list[Entrant], list[str]]:
-        """Each candidate with its sheet, and the sheets' warnings."""
-        entrants = [
-            Entrant(c.name, c.description, self._sheet(c), (c.orders,), c.searched)
-            for c in candidates
+    def entrants(self, candidates: Sequence[Candidate]) -> list[Entrant]:
+        """Each candidate with its sheet, and that sheet's warnings."""
+        sheets = [(c, self._sheet(c)) for c in candidates]
+        return [
+            Entrant(c.name, c.description, sheet, (c.orders,), c.searched, self._findings(sheet))
+            for c, sheet in sheets
         ]
-        warnings = {
-            f.code: f"In {e.name}: {f.message} {f.rule}"
-            for e in reversed(entrants)
-            for f in self._findings(e.sheet)
-        }
-        return entrants, list(warnings.values())
 
     def _sheet(self, candidate: Candidate) -> Sheet:
         book = Book(self.asset.grid, candidate.orders)

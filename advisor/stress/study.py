@@ -2,22 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from operator import add
 
 from advisor.markets.scenarios import CHUNK
 from advisor.markets.shifts import SHIFTS
 from advisor.model.asset import Asset
 from advisor.model.sheet import Sheet
-from advisor.stress.advice import NEXT_TO_NOTHING, Advice, Check, PrbDay, Structure
-from advisor.stress.choice import Goal, choose, eligible, finalists, frontier, leaders
+from advisor.rules.finding import Finding
+from advisor.stress.advice import NEXT_TO_NOTHING, Advice, PrbDay, Safer, Structure
+from advisor.stress.checks import Check, Recommendation
+from advisor.stress.choice import Decision, Goal, decide, frontier, ranked
 from advisor.stress.metrics import METRICS, Tally
 from advisor.stress.runner import Orders, Runner, Trial
 
 # A check gets about this many MILP solves, and at least this many days.
 CHECK_SOLVES, FEWEST_CHECK_DAYS = 200, 30
 
-# Random streams clear of the search's: for a second report, and for a sheet's later days.
-SECOND_STREAM, DAY_STREAMS = 3, 10
+# Random streams for a sheet's later days, clear of the search's.
+DAY_STREAMS = 10
+# An undecided run grows to these multiples of its days, or to fewer if it needs the MILP. The
+# bound is in days, not seconds, so that a seed gives the same advice on any machine.
+MORE_DAYS, MORE_SLOW_DAYS, SLOW_SHARE = (2, 4), (1.5,), 0.02
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,12 @@ class Entrant:
     sheet: Sheet
     days: tuple[Orders, ...]
     searched: bool = False
+    warnings: tuple[Finding, ...] = ()
+
+    @property
+    def complexity(self) -> tuple[int, ...]:
+        """In a close call the least wins: no warning, then a standard shape, then few orders."""
+        return bool(self.warnings), self.searched, len(self.sheet.rows)
 
 
 @dataclass(frozen=True)
@@ -42,21 +54,19 @@ class Study:
     goal: Goal
     stress: bool = False
 
-    def advise(self, chosen: int | None = None) -> Advice:
-        """`chosen` is the winner of a search, which was picked on other days than these."""
-        trial = self.trial
-        tally, names = self._tally(trial), [entrant.name for entrant in self.entrants]
-        pick, metric = self._choose(tally), self.goal.metrics[0]
-        if chosen is not None and self._stands(tally, chosen, pick):
-            pick = chosen
-        elif chosen is not None:
-            # These days overruled the search, so they helped to choose: report on others.
-            trial = replace(trial, stream=SECOND_STREAM)
-            tally = self._tally(trial)
-        allowed = eligible(tally, self.goal)
-        best = finalists(tally, self.goal, sorted({pick, *allowed}))
-        profits = tally.means("profit")
-        edge = frontier(tally.means("missed_value"), profits)
+    may_run_more: bool = False
+
+    def advise(self) -> Advice:
+        tally, decision = self._decided()
+        names, pick = [entrant.name for entrant in self.entrants], decision.pick
+        by_profit = ranked(tally, [pick, *range(len(names))], "profit")
+
+        def safest(metric: str) -> Safer:
+            safe = ranked(tally, by_profit, metric)[0]
+            return Safer(names[safe], tally.difference(by_profit[0], safe, "profit"))
+
+        advised = Recommendation(names, pick, tally.estimate(pick, "prb_probability"), self.goal)
+        edge = frontier(tally.means("missed_value"), tally.means("profit"))
         asset, grid = self.assets[0], self.assets[0].grid
         return Advice(
             asset=asset,
@@ -67,15 +77,11 @@ class Study:
             seed=self.trial.scenarios.seed,
             goal=self.goal,
             recommended=names[pick],
-            best_earner=names[
-                max(range(len(names)), key=lambda c: (round(profits[c], 8), c == pick))
-            ],
-            close_with=tuple(
-                names[c]
-                for c in leaders(tally, allowed, metric)
-                if c != pick and tally.difference(c, pick, metric).could_be_zero
-            ),
-            beaten_by=None if pick in best else names[self._rival(tally, pick, best)],
+            best_earner=names[by_profit[0]],
+            close_with=tuple(names[c] for c in decision.close),
+            undecided=tuple(names[c] for c in decision.undecided),
+            least_exposed=safest("missed_value"),
+            fewest_prbs=safest("prb_probability"),
             priced_out=self._priced_out(tally),
             structures=tuple(
                 Structure(
@@ -92,42 +98,45 @@ class Study:
                         .tolist()
                     ),
                     c in edge,
+                    entrant.warnings,
                 )
                 for c, entrant in enumerate(self.entrants)
             ),
             mean_prices=tuple(
                 (tally.prices / tally.days * float(grid.price_tick)).round(6).tolist()
             ),
-            cross_check=self._cross_check(pick),
-            stress=tuple(self._shifted(pick)) if self.stress else (),
-            prb_day=self._prb_day(trial, tally),
+            cross_check=self._cross_check(advised),
+            stress=tuple(self._shifted(advised)) if self.stress else (),
+            prb_day=self._prb_day(self.trial, tally),
         )
 
-    def _tally(self, trial: Trial) -> Tally:
-        """The days of a longer sheet share the scenarios equally."""
-        tally = Tally(self.assets[0], len(self.entrants))
+    def _decided(self) -> tuple[Tally, Decision]:
+        """Run the days, and more of them for as long as that is allowed and they cannot decide."""
+        trial, slow_before = self.trial, self.runner.slow_clearings
+        tally = self._tally(trial)
+        decision = self._decide(tally)
+        slow = self.runner.slow_clearings - slow_before > SLOW_SHARE * trial.days * len(
+            self.entrants
+        )
+        for factor in MORE_SLOW_DAYS if slow else MORE_DAYS:
+            if not (decision.undecided and self.may_run_more):
+                break
+            days, done = round(self.trial.days * factor), trial.days
+            trial = replace(trial, label="Running more days", days=days)
+            decision = self._decide(self._tally(trial, tally, done))
+        return tally, decision
+
+    def _tally(self, trial: Trial, tally: Tally | None = None, done: int = 0) -> Tally:
+        """Add the trial's days after the first `done`. A longer sheet's days share them equally."""
+        tally = tally or Tally(self.assets[0], len(self.entrants))
+        first, days = (ceil(n / len(self.assets)) for n in (done, trial.days))
         for day, asset in enumerate(self.assets):
             tally.asset = asset
             stream = DAY_STREAMS + day if day else trial.stream
-            share = replace(trial, days=-(-trial.days // len(self.assets)), stream=stream)
+            share = replace(trial, days=days, first=first, stream=stream)
             for results in self.runner.results(share, [e.days[day] for e in self.entrants]):
                 tally.add(results)
         return tally
-
-    def _stands(self, tally: Tally, chosen: int, pick: int) -> bool:
-        """Whether these days bear the search out. In a tie, a standard structure wins."""
-        tied = chosen in finalists(tally, self.goal, eligible(tally, self.goal))
-        return tied and self.entrants[chosen].searched <= self.entrants[pick].searched
-
-    def _rival(self, tally: Tally, pick: int, best: list[int]) -> int:
-        """Of the finalists, one that is clearly ahead of the pick."""
-        ahead = (
-            c
-            for m in self.goal.metrics
-            for c in best
-            if not tally.difference(c, pick, m).could_be_zero
-        )
-        return next(ahead, best[0])
 
     def _priced_out(self, tally: Tally) -> bool:
         """No structure is in the money, or any that sells only takes up leftovers for nothing."""
@@ -137,30 +146,30 @@ class Study:
         leftovers = max(map(abs, margin)) < tick * offered and max(sold) < 0.9 * offered
         return leftovers or max(map(add, sold, missed)) < NEXT_TO_NOTHING * offered
 
-    def _choose(self, tally: Tally) -> int:
-        return choose(tally, [(e.searched, len(e.sheet.rows)) for e in self.entrants], self.goal)
+    def _decide(self, tally: Tally) -> Decision:
+        return decide(tally, [entrant.complexity for entrant in self.entrants], self.goal)
 
-    def _cross_check(self, pick: int) -> Check | None:
+    def _cross_check(self, advised: Recommendation) -> Check | None:
         others = [
             rule for rule in self.trial.scenarios.venue.clearing.rules if rule != self.trial.rule
         ]
-        if not others or len(self.entrants) < 2:
+        if not others:
             return None
         trial = replace(self.trial, label=f"Checking under {others[0]}", rule=others[0])
-        return self._check(others[0], trial, pick)
+        return self._check(others[0], trial, advised)
 
-    def _shifted(self, pick: int) -> Iterator[Check]:
+    def _shifted(self, advised: Recommendation) -> Iterator[Check]:
         for shift in SHIFTS:
             trial = replace(
                 self.trial,
                 label=f"With {shift.name}",
                 scenarios=self.trial.scenarios.shifted(shift),
             )
-            yield self._check(shift.name, trial, pick)
+            yield self._check(shift.name, trial, advised)
 
     def _prb_day(self, trial: Trial, tally: Tally) -> PrbDay | None:
         """The first day on which the riskiest structure had a PRB."""
-        risks, first_days = tally.means("prb_probability"), -(-trial.days // len(self.assets))
+        risks, first_days = tally.means("prb_probability"), ceil(self.trial.days / len(self.assets))
         seen = [c for c, number in tally.first_prb.items() if number < first_days]
         if not seen:
             return None
@@ -170,14 +179,10 @@ class Study:
         entrant = self.entrants[riskiest]
         return PrbDay(entrant.name, index * CHUNK + n + 1, *day.with_unit(entrant.days[0]))
 
-    def _check(self, name: str, trial: Trial, pick: int) -> Check:
+    def _check(self, name: str, trial: Trial, advised: Recommendation) -> Check:
         candidates = [entrant.days[0] for entrant in self.entrants]
         if trial.rule == "welfare" and (slow := self.runner.unsolved_share(trial, candidates)):
             days = max(FEWEST_CHECK_DAYS, round(CHECK_SOLVES / slow / len(candidates)))
             trial = replace(trial, days=min(trial.days, days))
-        tally, metric = self._tally(trial), self.goal.metrics[0]
-        holds = pick in leaders(tally, eligible(tally, self.goal), metric)
-        best = pick if holds else self._choose(tally)
-        risk = tally.estimate(pick, "prb_probability").mean
-        difference = tally.difference(best, pick, metric)
-        return Check(name, tally.days, holds, self.entrants[best].name, difference, risk)
+        tally = self._tally(trial)
+        return advised.check(name, tally, self._decide(tally).pick)

@@ -19,6 +19,10 @@ block_codes: [PARENT, CHILD, SUBSTITUTABLECHILD]
 directions:
   low: [DCL, DML, DRL]
   high: [DCH, DMH, DRH]
+reserve:                    # checked for its form only, and never cleared
+  products: [PQR, NQR, PBR, NBR, PSR, NSR]
+  period_minutes: 30
+  min_price: 0
 rules:
   - duplicate-id
   - unknown-code

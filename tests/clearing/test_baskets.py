@@ -136,8 +136,8 @@ def test_products_are_co_optimised_at_least_cost(clear):
     cleared = clear([*ours, basket(3, 1, ("P", 2, {"DCL": 5}), unit="V")], steps)
     assert (cleared.prices[0], cleared.prices[6]) == decimals("2 -3")
     assert (cleared.orders[0].tag, cleared.orders[0].reason) == (
-        "No",
-        "its alternative, order 2-1-DCH, was accepted instead",
+        "PRB",
+        "rejected though its surplus was 20.00 above that of what won, order 2-1-DCH",
     )
 
 
@@ -191,7 +191,7 @@ def test_the_other_published_layouts(name):
 def test_a_reserve_half_hour_that_won_is_an_alternative_too(write):
     start = window(2)[:19]
     half_hour = basket(
-        2, 0, ("P", 1, {"PQR": 5}, 1, 4), times=f"{start},{start.replace(':00:00', ':30:00')}"
+        2, 0, ("P", 1, {"PQR": 5}, 1, 20), times=f"{start},{start.replace(':00:00', ':30:00')}"
     )
     lost = [basket(n, n, ("P", 1, {"DCL": 5}, 0, 3)) for n in (1,)] + [
         basket(3, 2, ("P", 1, {"DCL": 5}, 0, 3))
@@ -225,3 +225,51 @@ def test_a_mistyped_loop_column_is_pointed_out(write):
     text = sheet_text(basket(1, 1, ("P", 1, {"DCL": 1}))).replace("looped", "loop")
     with pytest.warns(advisor.InputWarning, match="Did you mean 'loopedBasketID'"):
         advisor.validate(write("s.csv", text))
+
+
+def explained(write, *baskets):
+    explanation = advisor.explain(write("s.csv", sheet_text(*baskets)))
+    return [order.tag for order in explanation.orders], explanation.units[0]
+
+
+def test_a_basket_that_beat_the_winner_is_a_prb_and_misses_the_difference(write):
+    # Surpluses an hour: 20 for the winner, then 25, 20, 18 and 22.
+    won = basket(1, 1, ("P", 1, {"DCL": 10}, 1, 3))
+    better = basket(2, 1, ("P", 2, {"DML": 5}, 0, 6), ("C", 5, {"DML": 5}, 0, 6))
+    others = [basket(n, 1, ("P", 4, {"DML": mw}, 0, 6)) for n, mw in ((3, 10), (4, 9), (5, 11))]
+    tags, unit = explained(write, won, better, *others)
+    assert tags == ["No", "PRB", "No", "No", "No", "PRB"]
+    # Only one of the two could have won.
+    assert (unit.missed_value, unit.missed_mwh) == (4 * 5, 4 * 10)
+
+
+@pytest.mark.parametrize(("mw", "missed"), [(10, 0), (11, 4 * 4)])
+def test_a_loop_must_beat_all_that_won_in_its_windows(write, mw, missed):
+    won = [basket(t, t, ("P", 1, {"DCL": 10}, 1, 3)) for t in (1, 2)]
+    looped = [basket(t + 2, t, ("P", 4, {"DML": mw}, 0, 6), loop="L") for t in (1, 2)]
+    tags, unit = explained(write, *won, *looped)
+    assert (tags[2:], unit.missed_value) == (["PRB" if missed else "No"] * 2, missed)
+
+
+@pytest.mark.parametrize("prices", [(1, 4), (4, 1)])
+def test_a_basket_is_judged_with_its_best_substitute(write, prices):
+    # The parent loses 20 an hour. The substitutes gain 40 and 10.
+    substitutes = [("S", price, {"DCL": 10}, 0, 5) for price in prices]
+    tags, unit = explained(write, basket(1, 1, ("P", 7, {"DCL": 10}, 0, 5), *substitutes))
+    assert (tags[0], unit.missed_value) == ("PRB", 4 * 20)
+
+
+def test_a_basket_at_the_money_is_neither_a_prb_nor_out_of_it(write):
+    (order,) = advisor.explain(
+        write("s.csv", sheet_text(basket(1, 1, ("P", 5, {"DCL": 1}, 0, 5))))
+    ).orders
+    assert (order.tag, order.reason) == ("No", "at the money: rejected with nothing to gain")
+
+
+def test_every_real_basket_with_code_14_is_a_prb():
+    explanation = advisor.explain(published("neso/eac/sell_2948_21_baskets.csv"))
+    prbs = [order.label for order in explanation.orders if order.tag == "PRB"]
+    assert prbs == [order.label for order in explanation.orders if order.label.code == "14"]
+    assert (len(prbs), explanation.disagreements) == (4, [])
+    missed = {unit.portfolio: unit.missed_value for unit in explanation.units}
+    assert (missed["BLHLB-2"], missed["GEND01"]) == pytest.approx((2.28, 6.56))

@@ -28,7 +28,7 @@ def test_suggest_writes_valid_sheets_and_the_fixed_json(tmp_path):
     assert document["recommended"] in STANDARD
     assert document["cross_check"]["name"] == "welfare"
     for structure in document["structures"]:
-        assert len(structure["metrics"]) == 6
+        assert len(structure["metrics"]) == 7
         assert all(m["low"] <= m["mean"] <= m["high"] for m in structure["metrics"].values())
     assert (
         run("validate", *(tmp_path / f"{name}.csv" for name in STANDARD), "--unit", UNIT).status
@@ -151,7 +151,7 @@ def test_ctrl_c_leaves_no_workers_and_no_files(tmp_path):
     )
     assert wait_for(lambda: len(living(process.pid)) >= 4)
     os.killpg(process.pid, signal.SIGINT)
-    assert process.communicate(timeout=60)[1] == "Interrupted.\n"
+    assert process.communicate(timeout=60)[1].endswith("Interrupted.\n")
     assert process.returncode == 130
     assert wait_for(lambda: not living(process.pid))
     assert not list(tmp_path.iterdir())

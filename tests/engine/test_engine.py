@@ -8,16 +8,16 @@ import pytest
 
 from advisor.api.inputs import GivenMarket
 from advisor.clearing.reference import clear_auction, priced_outcome
+from advisor.engine import jit
 from advisor.engine.batch import clear_packed, no_candidate
 from advisor.engine.packing import pack_book, pack_days
 from advisor.engine.single import allocate_compiled
 from advisor.markets.simulated import SimulatedMarket
-from advisor.model.packed import UNSOLVED
 from advisor.model.progress import silent
 from advisor.stress.runner import Runner, Trial
 from advisor.structures.candidate import offer_of
 from advisor.structures.standard import standard_structures
-from tests import brute_force
+from tests import brute_force, ties
 from tests.helpers import GB, asset, auction, buy, sell
 
 
@@ -73,15 +73,20 @@ def test_books_beyond_the_engine_are_declined():
 
 @pytest.mark.parametrize("rule", ["merit", "welfare"])
 def test_whole_runs_agree_between_engines(rule):
-    """Prices, sales and tags too. Under welfare an optimum may tie, which is rare here."""
+    """Prices, sales and tags too. Under welfare, each day on which they differ must be a tie."""
     market = SimulatedMarket(GivenMarket.of("dlh").market, GB, GB.grid(), seed=5)
     candidates = [c.orders for c in standard_structures(offer_of(asset(capacity_mw=16), GB))]
     results = []
     for engine in ("auto", "milp"):
         with Runner(engine, 1, silent) as runner:
             results.append(next(runner.results(Trial("", market, rule, 20), candidates)))
-    same = (results[0][..., :UNSOLVED] == results[1][..., :UNSOLVED]).all(axis=2)
-    assert np.mean(same) >= (1 if rule == "merit" else 0.9)
+    differing = np.argwhere((results[0] != results[1]).any(axis=2))
+    assert rule == "welfare" or not len(differing)
+    chunk = market.chunk(0, 0, 20)
+    # The first day too, so that the proof is exercised when nothing differs.
+    for n, c in [(0, 0), *differing] if rule == "welfare" else ():
+        ratios = ties.engine_ratios(market, chunk, n, candidates[c])
+        assert ties.row_if_optimal(chunk.day(n), candidates[c], *ratios) == list(results[0][n, c])
 
 
 def test_the_engine_works_with_nowhere_to_cache(write):
@@ -94,3 +99,16 @@ def test_the_engine_works_with_nowhere_to_cache(write):
     env = os.environ | {"ADVISOR_CACHE_DIR": str(write("a-file", "x") / "cache")}
     ran = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
     assert ran.stdout.split() == ["told", "None", "8"]
+
+
+def test_the_cache_folder_is_probed_without_a_temporary_file(tmp_path, monkeypatch):
+    """`tempfile` retries a denied folder for hours on Windows."""
+
+    def denied(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setenv("ADVISOR_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("tempfile._mkstemp_inner", lambda *_: pytest.fail("tempfile was used"))
+    assert list(jit.cache_folder.__wrapped__().iterdir()) == []
+    monkeypatch.setattr(os, "open", denied)
+    assert jit.cache_folder.__wrapped__() is None

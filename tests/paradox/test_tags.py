@@ -140,3 +140,15 @@ def test_all_of_gmes_labels(write):
             found.append((blocks[order.id][0]["published_status"], order.tag))
     assert len(found) == 578
     assert set(found) == {("ACC", "No"), ("REJ", "No"), ("PREJ", "PRB")}
+
+
+def test_an_order_at_the_money_is_not_called_out_of_it(write):
+    sheet = write(
+        "s.csv", "OrderId,BlockCode,Price,AAR,1\n1,C01,5,0,-1\n2,C01,5.01,0,-1\n3,C01,5,1,-1"
+    )
+    orders = advisor.explain(sheet, prices=write("p.csv", "Period,Price\n1,5")).orders
+    assert [(order.tag, order.reason.split(":")[0]) for order in orders] == [
+        ("No", "at the money"),
+        ("No", "out of the money"),
+        ("No", "accepted"),
+    ]

@@ -120,7 +120,7 @@ def test_all_findings_come_at_once_with_the_value_and_a_fix(write):
     ],
 )
 def test_outcomes_that_the_unit_could_not_deliver(findings, rows, keys, expected):
-    assert findings(rows, unit=unit(**keys)) == expected
+    assert findings(rows, unit=unit(price=1, **keys)) == expected
 
 
 def test_a_units_day_repeats_through_a_week(findings):

@@ -1,21 +1,23 @@
 import csv
 from dataclasses import replace
 from datetime import date
+from itertools import product
 from random import Random
 from statistics import median
 
-import numpy as np
 import pytest
 
 import advisor
 from advisor.api.contest import Contest
+from advisor.api.inputs import GivenMarket
+from advisor.engine.baskets import allocate_baskets
+from advisor.engine.responses import responses
 from advisor.files.yaml_out import to_yaml
 from advisor.model.packed import UNIT_PRB_ENERGY
-from advisor.model.progress import silent
 from advisor.stress.compiled import Compiled
-from advisor.stress.runner import Runner
 from advisor.structures.candidate import Candidate
 from advisor.structures.catalogue import structures_for
+from tests import ties
 from tests.baskets import basket, sheet_text
 from tests.helpers import EXAMPLES, published
 
@@ -23,11 +25,11 @@ PRODUCTS = ["DCL", "DML", "DRL", "DCH", "DMH", "DRH"]
 DAY = date(2026, 3, 29)
 
 
-def small_market(product, level, rivals=5, spread=0.6):
+def small_market(name, level, rivals=5, spread=0.6):
     return advisor.Market(
-        name=product,
+        name=name,
         venue="gb-eac",
-        product=product,
+        product=name,
         demand=[{"mw": 20, "price": 9}, {"mw": 2, "price": 0, "caps_price": False}],
         level=dict.fromkeys(("p10", "median", "p90"), level),
         rivals={
@@ -84,15 +86,23 @@ def test_the_compiled_routes_agree_with_the_milp(write, seed):
     unit = random_unit(random, write, min_run_periods=1 + seed % 2)
     contest = Contest(unit, (), {"scenarios": 3, "seed": seed})
     grid = replace(contest.venue.grid(DAY), products=contest.products())
-    market, trial = contest.simulated(grid)
+    market, _ = contest.simulated(grid)
     built = structures_for(contest.unit.asset(contest.venue, grid), contest.venue, market.outlook)
     candidates = [item.orders for item in built.standard if isinstance(item, Candidate)]
-    with Runner("milp", 1, silent) as runner:
-        reference = next(runner.results(trial, candidates))
-    compiled = Compiled(market, "welfare", candidates, enabled=True).clear(market.chunk(0, 0, 3))
+    chunk = market.chunk(0, 0, 3)
+    engine = Compiled(market, "welfare", candidates, enabled=True)
+    compiled = engine.clear(chunk)
     assert not compiled[..., -1].any()
-    # Optima can tie, which is rare at these prices.
-    assert np.mean((compiled == reference)[..., : UNIT_PRB_ENERGY + 1].all(axis=2)) >= 0.85
+    # Optima can tie, so each result is held to the MILP's welfare, not to its allocation.
+    for n, c in product(range(3), range(len(candidates))):
+        if choices := engine.choices.get(c):
+            found = responses(chunk.packed, market.venue, grid, choices.most_mw)
+            ours = allocate_baskets(choices, found, chunk.packed.unit_ranks)[n]
+            ratios = ties.rivals_given(market, chunk, n, choices.book.supply(ours)), ours
+        else:
+            ratios = ties.engine_ratios(market, chunk, n, candidates[c])
+        exact = ties.row_if_optimal(chunk.day(n), candidates[c], *ratios)
+        assert exact[: UNIT_PRB_ENERGY + 1] == list(compiled[n, c, : UNIT_PRB_ENERGY + 1])
 
 
 def test_a_shared_limit_is_missed_once_and_in_its_best_product(write):
@@ -132,15 +142,15 @@ def test_a_product_selects_todays_venue_and_its_market():
     assert "tomorrow" in " ".join(advice.notes)
 
 
-@pytest.mark.parametrize("product", PRODUCTS)
-def test_built_in_markets_have_the_last_twelve_months_medians(product):
+@pytest.mark.parametrize("name", PRODUCTS)
+def test_built_in_markets_have_the_last_twelve_months_medians(name):
     rows = csv.DictReader(published("neso/price_history.csv").read_text().splitlines())
-    year = [row for row in rows if row["Service"] == product and row["EFA Date"] >= "2025-02-21"]
+    year = [row for row in rows if row["Service"] == name and row["EFA Date"] >= "2025-02-21"]
     real = [
         median(float(row["Clearing Price"]) for row in year if row["EFA"] == str(t))
         for t in range(1, 7)
     ]
-    assert advisor.profile_market(product.lower(), scenarios=2000).prices.median == pytest.approx(
+    assert advisor.profile_market(name.lower(), scenarios=2000).prices.median == pytest.approx(
         real, rel=0.1, abs=0.15
     )
 
@@ -149,3 +159,75 @@ def test_a_blended_price_is_not_taken_for_a_products_own(write):
     sheet = write("s.csv", sheet_text(basket(1, 1, ("P", 6, {"DCL": 5, "DRL": 5}))))
     with pytest.raises(advisor.InputError, match="give --unit"):
         advisor.compare(sheet)
+
+
+def fixed_products(write, **levels):
+    """In each product one rival sells 6 MW at the level, so the unit's 10 MW fit beside it."""
+    return {
+        name: {
+            "capacity_mw": 10,
+            "price": 1,
+            "market": str(write(f"{name}.yaml", to_yaml(small_market(name, level, 1, 0)))),
+        }
+        for name, level in levels.items()
+    }
+
+
+@pytest.mark.parametrize("best", ["DCL", "DML", "DRL"])
+def test_baskets_lead_with_the_product_that_pays_best(write, best):
+    products = fixed_products(write, **{"DCL": 3, "DML": 2, "DRL": 4} | {best: 7})
+    advice = advisor.suggest(advisor.Unit(products=products, date=date(2026, 1, 5)), scenarios=2)
+    single = advice.structure("single-period")
+    assert {leg.product for row in single.sheet.rows for leg in row.legs} == {best}
+    assert (single.metrics["profit"].mean, single.metrics["regret"].mean) == (10 * 24 * 6, 0)
+
+
+def test_selling_the_poorer_product_misses_nothing_but_is_regretted(write):
+    unit = advisor.Unit(products=fixed_products(write, DCL=3, DML=5), date=date(2026, 1, 5))
+    sheets = [
+        write(f"{name}.csv", sheet_text(*(basket(t, t, ("P", 1, {name: 10})) for t in range(1, 7))))
+        for name in ("DCL", "DML")
+    ]
+    advice = advisor.compare(sheets, unit=unit, scenarios=2)
+    metrics = advice.structure("DCL").metrics
+    assert [metrics[m].mean for m in ("profit", "missed_value", "regret")] == [480, 0, 480]
+    assert advice.recommended == "DML"
+
+
+@pytest.mark.parametrize("products", [{}, {"DCH": {"capacity_mw": 5, "price": -30}}])
+def test_no_order_asks_less_than_the_floor(products):
+    unit = advisor.Unit(products={"DRH": {"capacity_mw": 5, "price": -25}} | products, date=DAY)
+    advice = advisor.suggest(unit, scenarios=2, search=False)
+    rows = [row for structure in advice.structures for row in structure.sheet.rows]
+    assert {row.price for row in rows if row.volumes} == {-20}
+    assert any("below gb-eac's floor of -20" in note for note in advice.notes)
+
+
+@pytest.mark.parametrize("day", [date(2026, 3, 29), date(2026, 10, 25)])
+@pytest.mark.parametrize("names", [PRODUCTS, ["DCL"]])
+def test_a_clock_change_day_stays_on_the_compiled_engine(write, monkeypatch, day, names):
+    """Even with demand bid for at the venue's cap, which makes the largest sums."""
+    monkeypatch.setattr("advisor.stress.runner.clear_task", lambda _: pytest.fail("the MILP ran"))
+    products = {}
+    for name in names:
+        market = GivenMarket.of(name.lower()).market.model_dump()
+        market["demand"][0]["price"] = 999.99
+        file = write(f"{name}.yaml", to_yaml(advisor.Market(**market)))
+        products[name] = {"capacity_mw": 100, "price": 1, "market": str(file)}
+    advice = advisor.suggest(advisor.Unit(products=products, date=day), scenarios=3, search=False)
+    assert advice.structure(advice.recommended).metrics["profit"].mean > 0
+
+
+def test_the_best_earner_is_recommended_in_markets_of_the_last_90_days(tmp_path):
+    history, products = published("neso/price_history.csv"), {}
+    for name, price in zip(PRODUCTS, (1.5, 4, 11, 1, 0, -6), strict=True):
+        market = tmp_path / f"{name}.yaml"
+        advisor.calibrate(history, product=name, start=date(2025, 11, 23), out=market, scenarios=2)
+        mw = 100 if name.startswith("DC") else 50
+        products[name] = {"capacity_mw": mw, "price": price, "market": str(market)}
+    days = [date(2026, 10, 20), date(2026, 3, 29), date(2026, 10, 25)]
+    for seed, day in enumerate(days):
+        unit = advisor.Unit(products=products, low_mw=100, high_mw=100, date=day)
+        advice = advisor.suggest(unit, seed=seed, scenarios=60)
+        profits = {s.name: s.metrics["profit"].mean for s in advice.structures}
+        assert advice.recommended == max(profits, key=profits.get)

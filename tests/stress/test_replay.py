@@ -5,7 +5,7 @@ import pytest
 import advisor
 from advisor.api.inputs import GivenMarket
 from advisor.markets.shifts import SHIFTS
-from tests.helpers import EXAMPLES, HEADER, run, unit
+from tests.helpers import EXAMPLES, HEADER, auction, run, sell, unit
 from tests.neso_files import BLOCKS, LINEAR, block_rows, linear_rows, table
 from tests.stress.test_advice import fixed_market
 
@@ -86,7 +86,7 @@ def test_stress_says_where_the_advice_changes():
     assert advice.recommended == "multi-period"
     changed = {check.name: check.best for check in advice.stress if not check.holds}
     assert changed == {"20% less demand": "curtailable"}
-    assert "changes with 20% less demand" in advisor.to_json(advice)["why"][-1]
+    assert "does not hold with 20% less demand" in advisor.to_json(advice)["why"][-1]
 
 
 def test_shifts_move_what_they_name():
@@ -95,3 +95,20 @@ def test_shifts_move_what_they_name():
     assert (less.demand[0].mw, more.rivals.count) == (80, 15)
     assert (lumpy.rivals.count, max(lumpy.rivals.sizes_mw)) == (6, 40)
     assert [float(m.demand[0].price) for m in (up, down)] == [13.2, 8.8]
+
+
+def test_shifts_move_a_published_book_the_way_that_they_name():
+    orders = [sell(n, 100, 8, portfolio=f"U{n}") for n in range(4)]
+    less, more, lumpy, up, down = (s.of_auction(auction(orders, [(500, 50)])) for s in SHIFTS)
+    assert [shifted.curves[0][0][:2] for shifted in (less, more, up, down)] == [
+        (500, 40),
+        (500, 50),
+        (600, 50),
+        (400, 50),
+    ]
+    assert [[o.volumes[0][1] for o in s.book.orders] for s in (less, more, lumpy)] == [
+        [-8] * 4,
+        [-10] * 4,
+        [-16] * 2,
+    ]
+    assert [s.book.orders[0].price for s in (less, up, down)] == [100, 120, 80]

@@ -12,7 +12,6 @@ from advisor.model.lay_out import lay_out
 from advisor.model.order import Book
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context
-from advisor.stress.foresight import best_cycling
 from advisor.structures.candidate import Candidate
 from advisor.structures.catalogue import structures_for
 from tests.helpers import EXAMPLES, published, run
@@ -103,26 +102,6 @@ def test_any_set_of_loops_is_deliverable(seed):
             )
             assert max(map(abs, mws)) <= 125
             assert 0 <= min(stored) <= max(stored) <= energy
-
-
-def test_foresight_matches_brute_force():
-    random = Random(0)
-    for _ in range(60):
-        prices, energy = [random.randint(0, 40) for _ in range(5)], random.randint(1, 3)
-        # At 2 MW and 50%, an hour stores 1 MWh or discharges up to 2.
-        plans = (
-            p
-            for p in product([-2, -1, 0, 1], repeat=5)
-            if all(0 <= s <= energy for s in accumulate(p))
-        )
-        best = max(
-            sum(
-                -2 * m * price if m > 0 else -m * (price - 3)
-                for m, price in zip(p, prices, strict=True)
-            )
-            for p in plans
-        )
-        assert best_cycling(prices, [3] * 5, [2] * 5, energy, 0.5)[0] == pytest.approx(best)
 
 
 def flat_market(level):
@@ -221,3 +200,20 @@ def test_a_store_over_the_block_size_still_gets_loops():
     unit = advisor.Unit(capacity_mw=600, energy_mwh=3600, efficiency=1, cycle_cost=5, venue="hupx")
     advice = advisor.suggest(unit, market=flat_market([20] * 12 + [100] * 12), scenarios=2)
     assert advice.structure("sliced-loops").metrics["accepted_mwh"].mean == 3600
+
+
+def test_a_mar_is_a_share_of_the_block_that_carries_it_and_every_limit_passed_is_noted():
+    unit = advisor.Unit(
+        capacity_mw=1000, price=50, min_mw=300, min_run_periods=4, start_cost=100, venue="hupx"
+    )
+    advice = advisor.suggest(
+        unit, market=flat_market([60] * 10 + [90] * 4 + [60] * 10), scenarios=2
+    )
+    assert advice.structure("mar-block").sheet.rows[0].mar == 300 / 400
+    notes = " ".join(advisor.to_json(advice)["notes"])
+    large = [s for s in advice.structures if s.name.startswith("linked") and len(s.sheet.rows) > 7]
+    assert len(large) == 2
+    for structure in large:
+        assert (
+            f"In {structure.name}: The family of 1 has {len(structure.sheet.rows)} blocks" in notes
+        )

@@ -29,14 +29,18 @@ def advice_page(advice: Advice) -> tuple[str, list[Section]]:
         for s in advice.structures
     }
     tables = [
-        Table(*_split(metric_rows(advice, RISK)), title="Risk for one day, with 95% intervals"),
-        Table(*_split(metric_rows(advice, MONEY)), title=f"Money for one day, in {currency}"),
+        Table(
+            *_split(metric_rows(advice, MONEY)),
+            title=f"For one day, in {currency}, with 95% intervals",
+        ),
+        Table(*_split(metric_rows(advice, RISK)), title="Exposure for one day"),
         Table(*_split(paired_rows(advice)), title=f"Against {chosen.name}, paired day by day"),
     ]
     missed = {s.name: s.missed_by_period for s in advice.structures}
     trust = fidelity_facts(advice.market) if isinstance(advice.market, Replayed) else []
     return wording.headline(advice), [
         Section("", bullets=[*trust, *wording.why(advice)]),
+        Section("Warnings", bullets=wording.sheet_warnings(advice)),
         Section(
             "Comparison",
             f"{wording.missed_means(advice)} "

@@ -1,0 +1,176 @@
+"""Whether an accepted outcome could lose the unit's owner money.
+
+The auction pays a family at least what its accepted orders ask, and no more can be counted on. So
+an outcome's margin is what it asks, less what it bids, less the unit's costs. Starts can only
+merge when families are accepted together, so it is enough to find each family's worst outcome.
+"""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from heapq import nsmallest
+from math import ceil
+from typing import NamedTuple
+
+from advisor.model.asset import Asset
+from advisor.model.grid import Exact
+from advisor.model.order import Book
+from advisor.model.words import count, priced, some
+from advisor.rules.finding import Breach, Context, rule
+
+# Enough for every outcome of a family of 13. Of a larger one, the worst so far are followed.
+MOST_OUTCOMES = 4096
+
+
+class Outcome(NamedTuple):
+    """A block accepted at a ratio, or several outcomes joined as `parts`.
+
+    `margin` is their total before starts, in the grid's units of money.
+    """
+
+    margin: Exact
+    block: Sequence[int]
+    ratio: Exact
+    parts: tuple["Outcome", ...] = ()
+
+    def accepted(self) -> dict[int, Exact]:
+        ratios: dict[int, Exact] = {}
+        pending = [self]
+        for outcome in pending:
+            ratios |= dict.fromkeys(outcome.block, outcome.ratio)
+            pending += outcome.parts
+        return ratios
+
+
+# The worst outcome for each set of periods in which the unit runs, with a bit for each period.
+Outcomes = dict[int, Outcome]
+
+
+def _starts(running: int) -> int:
+    return (running & ~(running << 1)).bit_count()
+
+
+def _keep_worse(outcomes: Outcomes, running: int, outcome: Outcome) -> None:
+    if running not in outcomes or outcome.margin < outcomes[running].margin:
+        outcomes[running] = outcome
+
+
+class _WorstCase:
+    def __init__(self, book: Book, asset: Asset, needs_full_parent: bool) -> None:
+        self.book, self.needs_full_parent = book, needs_full_parent
+        self.start_cost = Fraction(asset.start_cost) / book.grid.money_unit
+        self.costs = [Fraction(price) / Fraction(book.grid.price_tick) for price in asset.price]
+
+    def margin(self, i: int) -> Exact:
+        """What an order asks or bids in full, less the cost of what it sells."""
+        order, weights = self.book.orders[i], self.book.grid.weights
+        return sum(
+            -mw * weights[slot] * (order.price - (self.costs[slot] if mw < 0 else 0))
+            for slot, mw in order.volumes
+        )
+
+    def net(self, running: int, outcome: Outcome) -> Exact:
+        return outcome.margin - self.start_cost * _starts(running)
+
+    def of_family(self, family: Sequence[int]) -> tuple[int, Outcome]:
+        """Margins are linear in the ratios, so the worst has each at 1 or at some member's MAR."""
+        book = self.book
+        ratios = sorted({1, *(book.orders[i].min_ratio for i in family)})
+        # For each block and ratio: its outcomes when it is accepted at that ratio or less.
+        up_to: dict[int, dict[Exact, Outcomes]] = {}
+        for i in reversed(family):
+            if (block := book.block(i))[0] != i:
+                continue
+            children = {c: up_to.pop(c) for m in block for c in book.children.get(m, ())}
+            least, found = max(book.orders[m].min_ratio for m in block), Outcomes()
+            up_to[i] = {}
+            for ratio in ratios:
+                if ratio >= least:
+                    for running, outcome in self._at_ratio(block, ratio, children).items():
+                        _keep_worse(found, running, outcome)
+                up_to[i][ratio] = dict(found)
+        return min(up_to[family[0]][ratios[-1]].items(), key=lambda item: self.net(*item))
+
+    def _at_ratio(
+        self, block: Sequence[int], ratio: Exact, children: dict[int, dict[Exact, Outcomes]]
+    ) -> Outcomes:
+        orders = self.book.orders
+        slots = {slot for i in block for slot in orders[i].slots} if self.start_cost else set()
+        alone = Outcome(ratio * sum(map(self.margin, block)), block, ratio)
+        outcomes = {sum(1 << slot for slot in slots): alone}
+        if self.needs_full_parent and ratio < 1:
+            return outcomes
+        # Of substitutes, the worst case takes one.
+        choices: dict[tuple[str, ...] | int, Outcomes] = {}
+        for child, by_ratio in children.items():
+            choice = choices.setdefault(orders[child].groups or child, {})
+            for running, outcome in by_ratio[ratio].items():
+                _keep_worse(choice, running, outcome)
+        for choice in choices.values():
+            for running, outcome in list(outcomes.items()):
+                for more, child_outcome in choice.items():
+                    margin = outcome.margin + child_outcome.margin
+                    _keep_worse(
+                        outcomes, running | more, Outcome(margin, (), 0, (outcome, child_outcome))
+                    )
+            if len(outcomes) > MOST_OUTCOMES:
+                outcomes = dict(
+                    nsmallest(MOST_OUTCOMES, outcomes.items(), lambda item: self.net(*item))
+                )
+        return outcomes
+
+
+@rule("below-cost", "No outcome loses money at the unit's own costs, starts and losses included.")
+def below_cost(context: Context) -> Iterator[Breach]:
+    if context.asset is None:
+        return
+    book, rows = context.book, context.sheet.rows
+    worst_case = _WorstCase(book, context.asset, context.venue.clearing.child_needs_full_parent)
+    roots = [i for i in context.own_orders if book.parents[i] is None and book.block(i)[0] == i]
+    for family in map(book.family, roots):
+        if not all(_can_be_costed(context, i) for i in family):
+            continue
+        running, outcome = worst_case.of_family(family)
+        if (loss := -worst_case.net(running, outcome)) > 0:
+            accepted = outcome.accepted()
+            culprit = min(accepted, key=lambda i: (accepted[i] * worst_case.margin(i), i))
+            found = _finding(context, accepted, loss, _starts(running))
+            yield Breach(rows[culprit], "price", found, _fix(context, accepted, loss), warning=True)
+
+
+def _can_be_costed(context: Context, i: int) -> bool:
+    """Other rules report an order that cannot."""
+    row, stores = context.sheet.rows[i], context.asset and context.asset.storage
+    buys = any(mw > 0 for mw in row.volumes.values())
+    in_range = 0 <= context.book.orders[i].min_ratio <= 1
+    return row.price is not None and in_range and (bool(stores) or not buys)
+
+
+def _finding(context: Context, accepted: dict[int, Exact], loss: Exact, starts: int) -> str:
+    names = []
+    for i, ratio in sorted(accepted.items()):
+        name = context.sheet.rows[i].id
+        names.append(name if ratio == 1 else f"{name} (at a ratio of {float(ratio):g})")
+    money = Decimal(ceil(loss * context.book.grid.money_unit * 100)) / 100
+    orders = f"Order {names[0]}" if len(names) == 1 else f"Orders {some(names)}"
+    lost = f"{money:,.2f} {context.venue.currency}"
+    found = f"{orders} could be accepted at prices that lose the unit {lost}"
+    return f"{found}, counting {count(starts, 'start')}" if starts else found
+
+
+def _fix(context: Context, accepted: dict[int, Exact], loss: Exact) -> str:
+    book, tick = context.book, context.venue.price_tick
+    sales = {
+        i: ratio
+        for i, ratio in accepted.items()
+        if book.energy(i) and book.orders[i].volumes[0][1] < 0
+    }
+    if not sales:
+        return "Loop the purchase with the sale that repays it."
+    if not (sold := sum(ratio * book.energy(i) for i, ratio in sales.items())):
+        return "Give it a MAR, and a price that repays the start at that ratio."
+    rise = ceil(Fraction(loss) / sold * Fraction(book.grid.price_tick) / Fraction(tick)) * tick
+    return f"Ask {priced(rise)} more for each MWh sold, unless the unit's costs are out of date."
+
+
+RULES = (below_cost,)

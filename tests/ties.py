@@ -1,0 +1,46 @@
+"""Show that what the compiled engine gave is an optimum, where the MILP found another."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from advisor.clearing.reference import clear_auction, priced_outcome
+from advisor.engine.batch import clear_packed
+from advisor.engine.packing import pack_book
+from advisor.model.order import Book, Order
+from advisor.model.packed import LOTS, RANK, PackedBooks, PackedDays
+from advisor.stress.reference import result_row
+
+
+def engine_ratios(market, chunk, n, orders):
+    """The kernel's ratios on day `n`: the rivals', in the order of that day's book, and ours."""
+    rows, starts = chunk.packed.books
+    rivals = rows[starts[n] : starts[n + 1]]
+    day = PackedDays(
+        PackedBooks.joined([rivals]),
+        chunk.packed.steps[n : n + 1],
+        chunk.packed.unit_ranks[n : n + 1],
+    )
+    ours = pack_book(Book(market.grid, orders), market.venue)
+    taken = clear_packed(
+        day, PackedBooks.joined([ours.rows]), market.venue, market.grid, "welfare"
+    ).taken
+    lots = np.concatenate([rivals, ours.rows])[:, LOTS]
+    ratios = [Fraction(int(a), int(b)) for a, b in zip(taken, lots, strict=False)]
+    by_rank = np.argsort(rivals[:, RANK], kind="stable")
+    return [ratios[r] for r in by_rank], [ratios[len(rivals) + r] for r in ours.row_of]
+
+
+def rivals_given(market, chunk, n, sold):
+    """The rivals' ratios when the unit's MW are forced in, at a price that nothing undercuts."""
+    forced = tuple(Order(str(t), -(10**5), ((t, -int(mw)),)) for t, mw in enumerate(sold) if mw)
+    return engine_ratios(market, chunk, n, forced)[0]
+
+
+def row_if_optimal(day, orders, theirs, ours):
+    """Audit an allocation, hold it to the MILP's welfare, and price and tag it exactly."""
+    auction, own = day.with_unit(orders)
+    outcome = priced_outcome(auction, [*theirs[: own.start], *ours, *theirs[own.start :]])
+    best = clear_auction(auction, "welfare")
+    assert auction.welfare(outcome.ratios) == auction.welfare(best.ratios)
+    return result_row(auction, own, outcome)
