@@ -147,6 +147,7 @@ def test_intervals_are_students_and_differences_are_paired():
 
 def test_the_frontier():
     assert frontier([1, 2, 3, 2], [10, 9, 30, 20]) == [0, 3, 2]
+    assert frontier([1, 2], [10, 10]) == [0]
 
 
 def test_a_unit_too_large_to_clear_is_not_reassured():
@@ -158,9 +159,10 @@ def test_selling_leftovers_at_no_margin_is_being_priced_out():
     assert advisor.suggest(unit(price=11), scenarios=100).priced_out
 
 
-def test_a_sheet_that_loses_money_is_not_recommended(write):
+@pytest.mark.parametrize("objective", ["profit", "exposure"])
+def test_a_sheet_that_loses_money_is_not_recommended(write, objective):
     sheets = [write(f"at{p}.csv", HEADER + f"1,C01,,{p},-6,-6,-6,-6,-6,-6") for p in (0, 9)]
-    advice = advisor.compare(sheets, unit=unit(price=9), scenarios=200)
+    advice = advisor.compare(sheets, unit=unit(price=9), scenarios=200, objective=objective)
     assert advice.recommended == "at9"
     assert any("losing money: at0" in line for line in advisor.to_json(advice)["why"])
 

@@ -1,15 +1,22 @@
 """What is chosen and what is said of it, in markets small enough to work out by hand."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import advisor
 from advisor.model.packed import TALLIES, UNIT_PRBS
+from advisor.report.figures import interval
 from advisor.report.wording import _earns
 from advisor.stress.checks import Recommendation
 from advisor.stress.choice import Goal, decide
 from advisor.stress.metrics import Estimate, Tally
+from advisor.stress.runner import Trial
+from advisor.stress.search import search
 from advisor.stress.slow_route import SlowRoute
+from advisor.stress.study import Entrant
+from advisor.structures.candidate import Candidate
 from tests.helpers import EXAMPLES, HEADER, asset, run, unit
 from tests.stress.test_advice import fixed_market
 
@@ -329,3 +336,60 @@ def test_a_market_beyond_the_engine_is_not_searched_on_empty_results():
     advice = advisor.suggest(unit(price=3), market=market, scenarios=2)
     assert (advice.shapes_tried, advice.structures[0].metrics["profit"].mean) == (0, 6 * 24 * 2)
     assert any("No search was run" in note for note in advice.notes)
+
+
+def test_close_is_a_share_of_the_best_profit_not_of_the_worst():
+    tally = days(steady(1000, 50), steady(995, 50), steady(10, 50))
+    assert decide(tally, [MANY, ONE, ONE], Goal()) == (1, (0,), ())
+
+
+def test_a_standard_structure_is_simpler_than_a_searched_one_of_fewer_orders():
+    standard = Entrant("a", "", SimpleNamespace(rows=range(12)), (), searched=False)
+    searched = Entrant("b", "", SimpleNamespace(rows=range(2)), (), searched=True)
+    assert standard.complexity < searched.complexity
+
+
+def test_a_simpler_sheet_that_earns_a_shade_less_owns_up_to_it(write):
+    # Each shuts out a rival at 8, and sets the price: 240 MWh at 2.00 or 2.01 over cost.
+    block = write("block.csv", HEADER + "1,C01,,5,-10,-10,-10,-10,-10,-10")
+    rows = (f"{t},C01,,5.01,{',' * t}-10" for t in range(6))
+    sheets = [write("six.csv", HEADER + "\n".join(rows)), block]
+    advice = advisor.compare(
+        sheets, unit=unit(capacity_mw=10, price=3), market=fixed_market(price=8)
+    )
+    assert (advice.recommended, advice.best_earner, advice.beaten_by) == ("block", "six", "six")
+    opening, earner, *_ = advisor.to_json(advice)["why"]
+    assert opening.startswith("Chosen in a close call on profit: it earns 480.00 GBP")
+    assert earner.endswith("Choosing block instead costs 2.40 GBP (±0.00) a day.")
+
+
+def test_compare_prints_a_sheets_warnings_ahead_of_the_figures(write):
+    sheet = write("typo.csv", HEADER + "1,C01,,0.25,-6")
+    words = run("compare", sheet, "--unit", EXAMPLES / "unit.yaml", "--scenarios", 2).words
+    warning = (
+        "In typo: Order 1 could be accepted at prices that lose the unit 54.00 GBP (below-cost)"
+    )
+    assert words.index(warning) < words.index("For one day")
+
+
+def test_the_picture_is_of_the_riskiest_structure():
+    advice = advisor.suggest(unit(), search=False, scenarios=300)
+    risks = {s.name: s.metrics["prb_probability"].mean for s in advice.structures}
+    assert sum(risk > 0 for risk in risks.values()) > 1
+    assert advice.prb_day.structure == max(risks, key=risks.get)
+
+
+def test_the_search_finds_the_best_earner_within_a_limit_among_many():
+    # Shape n earns 100 + 10n, misses n + 1, and has a PRB on 0 days up to shape 37, then on all.
+    def tally(_, candidates, *__, **___):
+        return days(*(steady(100 + 10 * n, n + 1, 200 * (n > 37)) for (n,) in candidates))
+
+    standard, *shapes = (Candidate(str(n), "", (n,), searched=n > 0) for n in range(100))
+    runner, trial = SimpleNamespace(tally=tally), Trial("", None, "merit", 200)
+    shown = search(runner, trial, [standard], shapes, None, Goal("profit", 0.1), lambda _: True)
+    assert {"0", "37", "99"} <= {candidate.name for candidate in shown}
+
+
+def test_an_interval_is_printed_as_its_half_width():
+    assert interval(Estimate(1234.4, 1214.4, 1254.4), "profit") == "1,234 ±20"
+    assert interval(Estimate(0.1, 0.08, 0.125), "prb_probability") == "10.0% (8.0-12.5%)"
