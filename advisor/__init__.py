@@ -19,7 +19,7 @@ _HOMES = {
     "settle": "api.settle",
     "suggest": "api.suggest",
     "validate": "api.validate",
-    "TableFile": "files.source",
+    "TableFile": "formats.source",
     "AdvisorError": "model.errors",
     "InputError": "model.errors",
     "InputWarning": "model.errors",
@@ -33,9 +33,9 @@ _HOMES = {
     "RuleError": "rules.finding",
     "Validation": "rules.validation",
     "Settlement": "settlement.payments",
-    "Advice": "stress.advice",
-    "Calibration": "stress.calibration",
-    "MarketProfile": "stress.profile",
+    "Advice": "evaluation.advice",
+    "Calibration": "evaluation.calibration",
+    "MarketProfile": "evaluation.profile",
 }
 
 __all__ = [
@@ -78,7 +78,10 @@ if TYPE_CHECKING:
     from advisor.api.settle import settle
     from advisor.api.suggest import suggest
     from advisor.api.validate import validate
-    from advisor.files.source import TableFile
+    from advisor.evaluation.advice import Advice
+    from advisor.evaluation.calibration import Calibration
+    from advisor.evaluation.profile import MarketProfile
+    from advisor.formats.source import TableFile
     from advisor.model.errors import (
         AdvisorError,
         InputError,
@@ -94,9 +97,6 @@ if TYPE_CHECKING:
     from advisor.rules.finding import RuleError
     from advisor.rules.validation import Validation
     from advisor.settlement.payments import Settlement
-    from advisor.stress.advice import Advice
-    from advisor.stress.calibration import Calibration
-    from advisor.stress.profile import MarketProfile
 else:
 
     def __getattr__(name: str) -> object:

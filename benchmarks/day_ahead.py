@@ -9,7 +9,7 @@ from statistics import median
 from time import perf_counter
 
 from advisor.clearing.reference import clear_auction
-from advisor.files.library import load_venue
+from advisor.formats.library import load_venue
 from advisor.model.auction import Auction, Step
 from advisor.model.order import Book, Order
 from benchmarks.measure import EXAMPLES, Row, command

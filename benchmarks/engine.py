@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 
 import advisor
 from advisor.api.inputs import GivenMarket
-from advisor.engine.batch import clear_packed, no_candidate
-from advisor.engine.warm_up import warm_up
-from advisor.files.library import load_venue
+from advisor.clearing.fast.batch import clear_packed, no_candidate
+from advisor.clearing.fast.warm_up import warm_up
+from advisor.formats.library import load_venue
 from advisor.markets.simulated import SimulatedMarket
 from advisor.model.auction import Auction
 from advisor.model.packed import COST, UNSOLVED, VOLUME, Ints, PackedBooks, PackedDays

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from advisor.files.library import built_in, load_venue
+from advisor.formats.library import built_in, load_venue
 from advisor.model.venue import Venue
 from advisor.rules import coverage
 from advisor.rules.check import CATALOGUE, UNIT_RULES

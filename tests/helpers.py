@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from advisor.cli.app import app
-from advisor.files.library import load_venue
+from advisor.formats.library import load_venue
 from advisor.model.auction import Auction, Step
 from advisor.model.lay_out import lay_out
 from advisor.model.order import Book, Order

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from advisor.clearing.fast.batch import clear_packed
+from advisor.clearing.fast.packing import pack_book
 from advisor.clearing.reference import clear_auction, priced_outcome
-from advisor.engine.batch import clear_packed
-from advisor.engine.packing import pack_book
+from advisor.evaluation.reference import result_row
 from advisor.model.order import Book, Order
 from advisor.model.packed import LOTS, RANK, PackedBooks, PackedDays
-from advisor.stress.reference import result_row
 
 
 def engine_ratios(market, chunk, n, orders):

@@ -11,14 +11,17 @@ import numpy as np
 
 from advisor.api.inputs import Simulation, check_dates, check_simulation, default_market, paths
 from advisor.api.simulation import default_scenarios, runner_for
-from advisor.files.atomic import check_outputs, keeping, write_file
-from advisor.files.history import read_history
-from advisor.files.library import DAY_AHEAD_VENUE, Named, built_in, load_venue
-from advisor.files.neso.baskets import BASKETS
-from advisor.files.neso.published import read_published
-from advisor.files.source import Source
-from advisor.files.text import refuse
-from advisor.files.yaml_out import to_yaml
+from advisor.evaluation.calibration import Calibration, by_day, demand_of, fit, together
+from advisor.evaluation.profile import Percentiles, clearing_prices
+from advisor.evaluation.runner import ScenarioRun
+from advisor.formats.atomic import check_outputs, keeping, write_file
+from advisor.formats.history import read_history
+from advisor.formats.library import DAY_AHEAD_VENUE, Named, built_in, load_venue
+from advisor.formats.neso.published import read_published
+from advisor.formats.neso.sell_orders import BASKETS
+from advisor.formats.source import Source
+from advisor.formats.text import refuse
+from advisor.formats.yaml_out import to_yaml
 from advisor.markets.rivals import assumed_rivals, bids_in, observed_rivals
 from advisor.markets.simulated import SimulatedMarket
 from advisor.model.grid import Grid
@@ -27,9 +30,6 @@ from advisor.model.market import Market
 from advisor.model.packed import Floats
 from advisor.model.venue import Venue
 from advisor.model.words import count
-from advisor.stress.calibration import Calibration, by_day, demand_of, fit, together
-from advisor.stress.profile import Percentiles, clearing_prices
-from advisor.stress.runner import Trial
 
 FIT_STREAM, FIT_DAYS = 1, 1500
 FEW_DAYS = 28
@@ -92,15 +92,15 @@ def calibrate(
 
         def simulate(market: Market, check: bool = False) -> Floats:
             simulated = SimulatedMarket(market, venue, grid, options.get("seed") or 0)
-            trial = Trial(
+            run = ScenarioRun(
                 "Checking",
                 simulated,
                 rule,
                 options.get("scenarios") or default_scenarios(venue, grid),
             )
             if not check:
-                trial = Trial("Fitting", simulated, rule, FIT_DAYS, FIT_STREAM, rough=True)
-            return clearing_prices(runner, trial)
+                run = ScenarioRun("Fitting", simulated, rule, FIT_DAYS, FIT_STREAM, rough=True)
+            return clearing_prices(runner, run)
 
         # Two-sided curves are centred on the level, so that needs no fitting.
         market = fit(keys, prices, floor, simulate if one_buyer else None)

@@ -7,26 +7,26 @@ from os import fspath
 
 from advisor.api.inputs import one_of, paths, venue_for
 from advisor.api.reporting import write_report
-from advisor.api.timing import Timing, check_same_periods
+from advisor.api.sheet_day import SheetDay, check_same_periods
 from advisor.api.validate import require_valid
 from advisor.clearing.reference import clear_auction, priced_outcome
-from advisor.files.atomic import check_outputs
-from advisor.files.curves import read_curves
-from advisor.files.library import Named
-from advisor.files.neso.buy_orders import read_buy_orders
-from advisor.files.sheets import read_sheet
-from advisor.files.source import Source
+from advisor.clearing.slow_route import announce_milp
+from advisor.formats.atomic import check_outputs
+from advisor.formats.curves import read_curves
+from advisor.formats.library import Named
+from advisor.formats.neso.buy_orders import read_buy_orders
+from advisor.formats.sheets import read_sheet
+from advisor.formats.source import Source
 from advisor.model.auction import Auction, CurveRow, Outcome, to_curves
 from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError, Problem
 from advisor.model.progress import Progress, silent
 from advisor.model.sheet import Sheet
-from advisor.model.venue import ONE_ZONE, Engine, Rule, Venue
+from advisor.model.venue import ONE_ZONE, Allocation, Engine, Venue
 from advisor.model.words import plain
 from advisor.paradox.cleared import ClearedAuction
 from advisor.paradox.reasons import describe_auction
 from advisor.rules.finding import Context, summarised
-from advisor.stress.slow_route import announce_milp
 
 # A book may hold part of a day, and many units whose sizes are their own affair.
 NOT_FOR_BOOKS = ("period-count", "day-length", "unit-size", "basket-count")
@@ -37,7 +37,7 @@ def clear(
     curves: Source,
     *,
     venue: Venue | Named | None = None,
-    rule: Rule | None = None,
+    rule: Allocation | None = None,
     engine: Engine = "auto",
     date: datetime.date | None = None,
     period_minutes: int | None = None,
@@ -51,14 +51,14 @@ def clear(
     """
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit is in seconds and above 0, not {time_limit:g}")
-    one_of("rule", rule, Rule)
+    one_of("rule", rule, Allocation)
     one_of("engine", engine, Engine)
     inputs = paths(book, curves, venue)
     check_outputs(inputs, report)
     sheet = read_sheet(book)
     rules = venue_for(venue, None, None, [sheet])
     rule = rules.rule(rule)
-    context, steps = _with_curves(sheet, curves, rules, Timing(date, period_minutes))
+    context, steps = _with_curves(sheet, curves, rules, SheetDay(date, period_minutes))
     _check_steps(steps, rules, curves)
     sheet, grid, (checked,) = context.sheet, context.grid, require_valid([context], NOT_FOR_BOOKS)
     notes = [f"{checked.file}: {warning}" for warning in summarised(checked.findings)]
@@ -90,32 +90,32 @@ def clear(
 
 
 def _with_curves(
-    sheet: Sheet, curves: Source, venue: Venue, timing: Timing
+    sheet: Sheet, curves: Source, venue: Venue, sheet_day: SheetDay
 ) -> tuple[Context, list[CurveRow]]:
     """The book on the periods that it and the curves cover, and the steps by slot."""
-    context = timing.context(sheet, venue)
+    context = sheet_day.context(sheet, venue)
     if sheet.products and sheet.day:
         steps, periods = read_buy_orders(curves, venue, context.grid, sheet.day), sheet.periods
     else:
         steps = read_curves(curves)
         periods = max(context.sheet.periods, *(step.period + 1 for step in steps))
         check_same_periods(context, max(step.period + 1 for step in steps), curves)
-        context = timing.context(sheet, venue, periods=periods)
+        context = sheet_day.context(sheet, venue, periods=periods)
     if periods > context.grid.day_periods * venue.calendar.max_days:
         raise InputError(f"{periods} periods are more than one auction of {venue.name} has")
     return replace(context, grid=context.grid.first(periods), many_units=True), steps
 
 
 def _outcome(
-    auction: Auction, rule: Rule, engine: Engine, time_limit: float | None, progress: Progress
+    auction: Auction, rule: Allocation, engine: Engine, time_limit: float | None, progress: Progress
 ) -> tuple[Outcome, str]:
     # One pass in merit is instant in Python, so it is not worth loading the compiled engine.
     if rule == "merit":
         return clear_auction(auction, rule), "reference"
-    from advisor.engine.packing import pack_book  # loads NumPy
+    from advisor.clearing.fast.packing import pack_book  # loads NumPy
 
     if engine == "auto" and pack_book(auction.book, auction.venue):
-        from advisor.engine.single import allocate_compiled  # loads Numba
+        from advisor.clearing.fast.single import allocate_compiled  # loads Numba
 
         ratios = allocate_compiled(auction, rule, lambda text: progress(text, 0, 0))
         if ratios is not None:

@@ -7,22 +7,22 @@ from functools import reduce
 from pathlib import Path
 from typing import Unpack
 
-from advisor.api.contest import Comparison, Contest
+from advisor.api.contest import Comparison, Inputs
 from advisor.api.inputs import Sheets, sheet_sources
+from advisor.api.sheet_day import SheetDay
 from advisor.api.simulation import runner_for
-from advisor.api.timing import Timing
 from advisor.api.validate import require_valid
-from advisor.files.library import Named
-from advisor.files.text import refuse
-from advisor.model.baskets import basket_sheet
+from advisor.bidding.candidate import Candidate
+from advisor.evaluation.advice import Advice
+from advisor.evaluation.own_sheets import asset_on, day_of, implied_asset
+from advisor.formats.library import Named
+from advisor.formats.text import refuse
+from advisor.model.basket_sheets import basket_sheet
 from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError
 from advisor.model.sheet import Sheet
 from advisor.model.unit import Unit
 from advisor.model.words import count, listed, spans
-from advisor.stress.advice import Advice
-from advisor.stress.own_sheets import asset_on, day_of, implied_asset
-from advisor.stress.study import Entrant
 
 IMPLIED = (
     "With no unit file, capacity is the most that any sheet offers in a period, and the unit's "
@@ -40,12 +40,12 @@ def compare(
 ) -> Advice:
     """Stress-test a user's own sheets side by side. Raises `RuleError` if one breaks a rule."""
     sources = sheet_sources(sheets)
-    contest = Contest(unit, sources, options)
-    given, venue, notes = contest.unit, contest.venue, contest.notes
-    read = _on_one_grid(contest) if venue.sheet == "baskets" else contest.sheets
-    timing, periods = Timing(date, period_minutes), max(sheet.periods for sheet in read)
+    inputs = Inputs(unit, sources, options)
+    given, venue, notes = inputs.unit, inputs.venue, inputs.notes
+    read = _on_one_grid(inputs) if venue.sheet == "baskets" else inputs.sheets
+    sheet_day, periods = SheetDay(date, period_minutes), max(sheet.periods for sheet in read)
     contexts = [
-        timing.context(sheet, venue, given, periods * (venue.calendar.max_days > 1))
+        sheet_day.context(sheet, venue, given, periods * (venue.calendar.max_days > 1))
         for sheet in read
     ]
     read, grid, asset = [context.sheet for context in contexts], contexts[0].grid, contexts[0].asset
@@ -88,8 +88,8 @@ def compare(
     if len(set(grid.minutes)) > 1 and grid.periods > grid.day_periods:
         day_grid = replace(day_grid, minutes=venue.grid().minutes)
         notes.append("The clock change is left out: each day is simulated as an ordinary one.")
-    entrants = [
-        Entrant(
+    candidates = [
+        Candidate(
             name,
             count(len(sheet.rows), "order"),
             sheet,
@@ -100,24 +100,24 @@ def compare(
     ]
     assets = [asset_on(asset, day, day_grid) for day in days]
     with runner_for(options) as runner:
-        trial = contest.replayed(runner, day_grid) or contest.simulated(day_grid)[1]
-        advice = contest.advise(runner, trial, entrants, assets)
-    return contest.reported(
+        run = inputs.replayed(runner, day_grid) or inputs.simulated(day_grid)[1]
+        advice = inputs.advise(runner, run, candidates, assets)
+    return inputs.reported(
         advice,
         ("compare", *sources),
         {"unit": unit, "date": date, "period_minutes": period_minutes},
     )
 
 
-def _on_one_grid(contest: Contest) -> list[Sheet]:
+def _on_one_grid(inputs: Inputs) -> list[Sheet]:
     """Basket sheets with the same products in the same places."""
-    sheets, products = [], contest.products()
-    for sheet in contest.sheets:
-        if sheet.skipped or (sheet.products and sheet.periods > contest.venue.grid().periods):
+    sheets, products = [], inputs.products()
+    for sheet in inputs.sheets:
+        if sheet.skipped or (sheet.products and sheet.periods > inputs.venue.grid().periods):
             raise refuse("compare takes one day of response baskets, and no reserve", sheet.name)
         legs = [leg for row in sheet.rows for leg in row.legs]
         sheets.append(
-            replace(basket_sheet(sheet.name, legs, contest.venue, products), headers=sheet.headers)
+            replace(basket_sheet(sheet.name, legs, inputs.venue, products), headers=sheet.headers)
             if legs
             else sheet
         )

@@ -14,13 +14,18 @@ from advisor.api.inputs import (
     paths,
     venue_for,
 )
-from advisor.api.replay import ReplayRequest, replay_trial
+from advisor.api.replay import ReplayRequest, replay_run
 from advisor.api.reporting import write_report
-from advisor.api.simulation import joint_trial, markets_for
-from advisor.files.atomic import check_outputs
-from advisor.files.library import Named
-from advisor.files.sheets import read_sheet
-from advisor.files.source import Source
+from advisor.api.simulation import joint_run, markets_for
+from advisor.bidding.candidate import Candidate
+from advisor.evaluation.advice import Advice
+from advisor.evaluation.choice import Goal, Objective
+from advisor.evaluation.evaluate import Evaluation
+from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.formats.atomic import check_outputs
+from advisor.formats.library import Named
+from advisor.formats.sheets import read_sheet
+from advisor.formats.source import Source
 from advisor.markets.products import ProductMarkets
 from advisor.markets.simulated import SimulatedMarket
 from advisor.model.asset import Asset
@@ -30,10 +35,6 @@ from advisor.model.market import Market, Markets
 from advisor.model.unit import Unit
 from advisor.model.venue import ONE_ZONE
 from advisor.model.words import count
-from advisor.stress.advice import Advice
-from advisor.stress.choice import Goal, Objective
-from advisor.stress.runner import Runner, Trial
-from advisor.stress.study import Entrant, Study
 
 
 class Comparison(Simulation, total=False):
@@ -50,7 +51,7 @@ class Comparison(Simulation, total=False):
     report: Named | None
 
 
-class Contest:
+class Inputs:
     def __init__(
         self, unit: Unit | Named | None, sheets: Sequence[Source], options: Comparison
     ) -> None:
@@ -89,39 +90,39 @@ class Contest:
             self.notes.append(f"The unit names no product, so {usual} is assumed.")
         return tuple(dict.fromkeys(named or [usual or ""]))
 
-    def simulated(self, grid: Grid) -> tuple[SimulatedMarket | ProductMarkets, Trial]:
+    def simulated(self, grid: Grid) -> tuple[SimulatedMarket | ProductMarkets, ScenarioRun]:
         chosen = markets_for(grid, self.venue, self.unit, self.market, self.product)
-        market, trial, notes = joint_trial(
+        market, run, notes = joint_run(
             [given for given, _ in chosen], self.venue, grid, self.options
         )
         if not self.options.get("replay"):
             self.notes += [*(note for _, own in chosen for note in own), *notes]
-        return market, trial
+        return market, run
 
-    def replayed(self, runner: Runner, grid: Grid) -> Trial | None:
+    def replayed(self, runner: Runner, grid: Grid) -> ScenarioRun | None:
         """The published days, if a replay was asked for."""
         blocks, curves = self.options.get("replay"), self.options.get("curves")
         if not (blocks and curves):
             return None
         request = ReplayRequest(blocks, curves, self.product, self.options.get("portfolio"))
-        trial, notes = replay_trial(request, runner, self.venue, grid, self.options)
+        run, notes = replay_run(request, runner, self.venue, grid, self.options)
         self.notes += notes
-        return trial
+        return run
 
     def advise(
         self,
         runner: Runner,
-        trial: Trial,
-        entrants: Sequence[Entrant],
+        run: ScenarioRun,
+        candidates: Sequence[Candidate],
         assets: Sequence[Asset],
     ) -> Advice:
         if self.options.get("replay"):
             # Each day of a longer sheet meets every published day.
-            trial = replace(trial, days=trial.days * len(assets))
+            run = replace(run, days=run.days * len(assets))
         # Published days are all there are, and a number that the caller gave is kept to.
         fixed = self.options.get("replay") or self.options.get("scenarios")
         stress = self.options.get("stress", False)
-        advice = Study(runner, trial, entrants, assets, self.goal, stress, not fixed).advise()
+        advice = Evaluation(runner, run, candidates, assets, self.goal, stress, not fixed).advise()
         if runner.unproven:
             self.notes.append(
                 f"Valid but not proven optimal: {count(runner.unproven, 'clearing')}."

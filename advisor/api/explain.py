@@ -8,25 +8,25 @@ from os import fspath
 
 from advisor.api.inputs import check_dates, paths
 from advisor.api.reporting import write_report
-from advisor.api.timing import Timing, check_same_periods
-from advisor.files.atomic import check_outputs
-from advisor.files.curves import read_prices
-from advisor.files.epex import EPEX
-from advisor.files.library import DAY_AHEAD_VENUE, Named, load_venue
-from advisor.files.neso.baskets import BASKETS
-from advisor.files.neso.buy_orders import BUY_ORDERS
-from advisor.files.neso.linear import LINEAR, read_linear, with_demand
-from advisor.files.neso.published import auctions_in, venue_of
-from advisor.files.neso.rows import BLOCKS
-from advisor.files.neso.summary import EAC_SUMMARY, SUMMARY
-from advisor.files.nord_pool import is_json
-from advisor.files.sheet_results import published_sheet
-from advisor.files.sheets import READERS, table_sheet
-from advisor.files.source import Source
-from advisor.files.table import Table, open_table
-from advisor.files.text import refuse
-from advisor.model.collection import no_collection
+from advisor.api.sheet_day import SheetDay, check_same_periods
+from advisor.formats.atomic import check_outputs
+from advisor.formats.curves import read_prices
+from advisor.formats.epex import EPEX
+from advisor.formats.library import DAY_AHEAD_VENUE, Named, load_venue
+from advisor.formats.neso.buy_orders import BUY_ORDERS
+from advisor.formats.neso.linear import LINEAR, read_linear, with_demand
+from advisor.formats.neso.published import auctions_in, venue_of
+from advisor.formats.neso.rows import BLOCKS
+from advisor.formats.neso.sell_orders import BASKETS
+from advisor.formats.neso.summary import EAC_SUMMARY, SUMMARY
+from advisor.formats.nord_pool import is_json
+from advisor.formats.sheet_results import published_sheet
+from advisor.formats.sheets import READERS, table_sheet
+from advisor.formats.source import Source
+from advisor.formats.table import Table, open_table
+from advisor.formats.text import refuse
 from advisor.model.errors import did_you_mean
+from advisor.model.gc_pause import gc_paused
 from advisor.model.progress import Progress, silent
 from advisor.model.published import Published
 from advisor.model.venue import Venue
@@ -65,14 +65,14 @@ def explain(
         raise refuse(
             "Nord Pool's JSON holds orders but no results; give a sheet with AAR", fspath(results)
         )
-    with no_collection(), open_table(results, BLOCKS, *READERS, *_NO_ORDERS) as table:
+    with gc_paused(), open_table(results, BLOCKS, *READERS, *_NO_ORDERS) as table:
         if table.layout in _NO_ORDERS:
             cause = f"this is {table.layout.name}, which holds no sell orders"
             raise refuse(f"{cause}; explain takes the file of sell orders", table.file)
         if table.layout not in (BLOCKS, BASKETS):
             rules = load_venue(venue or (DAY_AHEAD_VENUE if table.layout is EPEX else None))
             auctions, notes = _from_sheet(
-                table, prices, curves, rules, selection, Timing(None, period_minutes)
+                table, prices, curves, rules, selection, SheetDay(None, period_minutes)
             )
         else:
             rules = load_venue(venue) if venue else venue_of(table)
@@ -105,7 +105,7 @@ def _from_sheet(
     curves: Source | None,
     venue: Venue,
     selection: Selection,
-    timing: Timing,
+    sheet_day: SheetDay,
 ) -> tuple[Iterable[Published], list[str]]:
     if prices is None:
         raise refuse("a sheet needs the clearing prices too; give --prices", table.file)
@@ -113,7 +113,7 @@ def _from_sheet(
         cause = "--curves, --product, --from and --to are for NESO's files, not for a sheet"
         raise refuse(cause, table.file)
     sheet = table_sheet(table)
-    context, cleared = timing.context(sheet, venue), read_prices(prices)
+    context, cleared = sheet_day.context(sheet, venue), read_prices(prices)
     check_same_periods(context, max(cleared, default=0) + 1, prices)
     sheet, grid = context.sheet, context.grid
     notes = [f"MWh and money take each period as {grid.minutes[0]} minutes, as on {venue.name}."]

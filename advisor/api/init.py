@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from advisor.files.atomic import write_file
-from advisor.files.library import Named, shipped
+from advisor.formats.atomic import write_file
+from advisor.formats.library import Named, shipped
 
 
 def init(folder: Named = ".", *, examples: bool = False) -> dict[Path, bool]:

@@ -6,9 +6,16 @@ from dataclasses import dataclass
 from datetime import date
 from typing import IO, Any, TypedDict, get_args
 
-from advisor.files.documents import Origin, read_document
-from advisor.files.library import BASKET_VENUE, DAY_AHEAD_VENUE, Named, built_in, load_venue, locate
-from advisor.files.source import Source, from_open_file
+from advisor.formats.documents import Origin, read_document
+from advisor.formats.library import (
+    BASKET_VENUE,
+    DAY_AHEAD_VENUE,
+    Named,
+    built_in,
+    load_venue,
+    locate,
+)
+from advisor.formats.source import Source, from_open_file
 from advisor.model.asset import Asset
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
@@ -17,7 +24,7 @@ from advisor.model.market import Market
 from advisor.model.progress import Progress
 from advisor.model.sheet import Sheet
 from advisor.model.unit import Unit
-from advisor.model.venue import Engine, Rule, Venue
+from advisor.model.venue import Allocation, Engine, Venue
 
 MOST_SCENARIOS = 1_000_000
 MOST_JOBS = 61  # Windows allows no more worker processes
@@ -34,7 +41,7 @@ class Simulation(TypedDict, total=False):
     """
 
     venue: Venue | Named | None
-    rule: Rule | None
+    rule: Allocation | None
     engine: Engine | None
     scenarios: int | None
     seed: int | None
@@ -55,7 +62,7 @@ def check_dates(start: date | None, end: date | None) -> None:
 def check_simulation(options: Simulation, known: type = Simulation) -> None:
     if unknown := options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    one_of("rule", options.get("rule"), Rule)
+    one_of("rule", options.get("rule"), Allocation)
     one_of("engine", options.get("engine"), Engine)
     for name, low, high in (
         ("scenarios", 2, MOST_SCENARIOS),
@@ -119,7 +126,7 @@ def venue_for(
         or (product and not sheets and product.upper() in load_venue(BASKET_VENUE).products)
     ):
         return load_venue(BASKET_VENUE)
-    exchange = any(sheet.envelope or sheet.anonymous for sheet in sheets)
+    exchange = any(sheet.nord_pool or sheet.anonymous for sheet in sheets)
     return load_venue(venue or (DAY_AHEAD_VENUE if exchange else None))
 
 

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Literal, Unpack
 
 from advisor.api.inputs import GivenMarket, Simulation, check_simulation, one_of, venue_for
-from advisor.api.simulation import runner_for, simulated_trial
-from advisor.files.atomic import write_files
-from advisor.files.library import Named
-from advisor.files.text import refuse
-from advisor.files.writing import Format, buy_order_bytes, curve_bytes, sheet_bytes
-from advisor.model.baskets import spelled
+from advisor.api.simulation import runner_for, simulated_run
+from advisor.evaluation.profile import MarketProfile, observe
+from advisor.formats.atomic import write_files
+from advisor.formats.library import Named
+from advisor.formats.text import refuse
+from advisor.formats.writing import Format, buy_order_bytes, curve_bytes, sheet_bytes
+from advisor.model.basket_sheets import spelled
 from advisor.model.grid import Grid
 from advisor.model.market import Market
 from advisor.model.venue import Venue
-from advisor.stress.profile import MarketProfile, observe
 
 
 def profile_market(
@@ -31,9 +31,9 @@ def profile_market(
     one_of("format", format, Literal["csv", "xlsx"])
     given = GivenMarket.of(market)
     venue = venue_for(options.get("venue"), None, given)
-    trial, written = simulated_trial(given, venue, _grid(given.market, venue), options)[1], {}
+    run, written = simulated_run(given, venue, _grid(given.market, venue), options)[1], {}
     if sample is not None:
-        auction = trial.scenarios.chunk(trial.stream, 0, 1).day(0).auction
+        auction = run.scenarios.chunk(run.stream, 0, 1).day(0).auction
         if not auction.book.orders:
             raise refuse(
                 "no rival bids on this market's first day; try another --seed", fspath(sample)
@@ -49,11 +49,9 @@ def profile_market(
         }
         write_files(written)
     with runner_for(options) as runner:
-        seen = observe(runner, trial)
+        seen = observe(runner, run)
     files = tuple(map(str, written))
-    return MarketProfile(
-        given.market, venue, trial.rule, trial.days, trial.scenarios.seed, *seen, files
-    )
+    return MarketProfile(given.market, venue, run.rule, run.days, run.scenarios.seed, *seen, files)
 
 
 def _grid(market: Market, venue: Venue) -> Grid:

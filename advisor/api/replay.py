@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from advisor.api.inputs import Simulation
 from advisor.clearing.merit import merit_obstacle
-from advisor.files.neso.linear import BuyCurves, read_linear, whole_slots
-from advisor.files.neso.published import read_published
-from advisor.files.source import Source
-from advisor.files.text import refuse
+from advisor.evaluation.fidelity import fidelity
+from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.formats.neso.linear import BuyCurves, read_linear, whole_slots
+from advisor.formats.neso.published import read_published
+from advisor.formats.source import Source
+from advisor.formats.text import refuse
 from advisor.markets.replay import PublishedDay, ReplayedMarket, published_day
 from advisor.model.auction import CurveRow
 from advisor.model.errors import InputError, did_you_mean
@@ -19,8 +21,6 @@ from advisor.model.grid import Grid
 from advisor.model.published import Published, Replayed
 from advisor.model.venue import Venue
 from advisor.model.words import count, listed
-from advisor.stress.fidelity import fidelity
-from advisor.stress.runner import Runner, Trial
 
 FEW_DAYS = 30
 
@@ -32,9 +32,9 @@ class ReplayRequest(NamedTuple):
     portfolio: str | None
 
 
-def replay_trial(
+def replay_run(
     request: ReplayRequest, runner: Runner, venue: Venue, grid: Grid, options: Simulation
-) -> tuple[Trial, list[str]]:
+) -> tuple[ScenarioRun, list[str]]:
     """The published days less the user's own orders, each first cleared untouched."""
     if grid.slots != 6 or grid.volume_tick != 1 or venue.sheet == "baskets":
         raise InputError(f"a replay is of NESO's block auctions, not of {venue.name}")
@@ -59,7 +59,7 @@ def replay_trial(
     span = days[0].day, days[-1].day, len(days)
     about = Replayed(Path(blocks).name, product, *span, removed, checks)
     market = ReplayedMarket(about, venue, grid, options.get("seed") or 0, auctions)
-    return Trial("Clearing", market, venue.rule(options.get("rule")), len(days)), notes
+    return ScenarioRun("Clearing", market, venue.rule(options.get("rule")), len(days)), notes
 
 
 def _read_days(

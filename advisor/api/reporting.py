@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
-from advisor.files.atomic import keeping, write_file
-from advisor.files.library import Named
-from advisor.files.source import TableFile
-from advisor.files.yaml_out import to_yaml
+from advisor.formats.atomic import keeping, write_file
+from advisor.formats.library import Named
+from advisor.formats.source import TableFile
+from advisor.formats.yaml_out import to_yaml
 
 if TYPE_CHECKING:
     from advisor.report.page.render import Paged

@@ -1,7 +1,7 @@
 """`advisor settle`."""
 
-from advisor.files.documents import read_document
-from advisor.files.library import Named
+from advisor.formats.documents import read_document
+from advisor.formats.library import Named
 from advisor.settlement.actions import Actions
 from advisor.settlement.payments import Settlement, settle_actions
 

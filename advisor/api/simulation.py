@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from advisor.api.inputs import MOST_JOBS, GivenMarket, GivenUnit, Simulation, default_market
-from advisor.files.library import locate
+from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.formats.library import locate
 from advisor.markets.products import ProductMarkets
 from advisor.markets.simulated import SimulatedMarket
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
 from advisor.model.progress import silent
 from advisor.model.venue import Venue
-from advisor.stress.runner import Runner, Trial
 
 
 def default_scenarios(venue: Venue, grid: Grid) -> int:
@@ -20,13 +20,13 @@ def default_scenarios(venue: Venue, grid: Grid) -> int:
     return max(venue.scenarios // max(round(grid.periods / 24), 1), 2)
 
 
-def simulated_trial(
+def simulated_run(
     given: GivenMarket, venue: Venue, grid: Grid, options: Simulation
-) -> tuple[SimulatedMarket, Trial, list[str]]:
+) -> tuple[SimulatedMarket, ScenarioRun, list[str]]:
     """The run that the keywords ask for, with a note if the market was made for elsewhere."""
     market = SimulatedMarket(given.checked(venue), venue, grid, options.get("seed") or 0)
     own = given.market.rule if given.market.rule in venue.clearing.rules else None
-    trial = Trial(
+    run = ScenarioRun(
         "Clearing",
         market,
         venue.rule(options.get("rule") or own),
@@ -35,7 +35,7 @@ def simulated_trial(
     elsewhere = f"Market {given.market.name} was made for {given.market.venue}, not {venue.name}."
     return (
         market,
-        trial,
+        run,
         [elsewhere] * (Path(given.market.venue).stem != venue.name and not given.market.curves),
     )
 
@@ -74,20 +74,20 @@ def markets_for(
     return chosen
 
 
-def joint_trial(
+def joint_run(
     markets: Sequence[GivenMarket], venue: Venue, grid: Grid, options: Simulation
-) -> tuple[SimulatedMarket | ProductMarkets, Trial, list[str]]:
+) -> tuple[SimulatedMarket | ProductMarkets, ScenarioRun, list[str]]:
     """One run over a market for each product. Several products cost more, and get fewer days."""
     single = replace(grid, products=grid.products[:1])
-    runs = [simulated_trial(given, venue, single, options) for given in markets]
-    first, trial, _ = runs[0]
+    runs = [simulated_run(given, venue, single, options) for given in markets]
+    first, run, _ = runs[0]
     if len(runs) == 1:
         return runs[0]
     together = ProductMarkets(tuple(market for market, _, _ in runs), venue, grid, first.seed)
-    days = options.get("scenarios") or max(trial.days // 2, 2)
+    days = options.get("scenarios") or max(run.days // 2, 2)
     return (
         together,
-        replace(trial, scenarios=together, days=days),
+        replace(run, scenarios=together, days=days),
         [n for *_, notes in runs for n in notes],
     )
 

@@ -5,26 +5,26 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Unpack
 
-from advisor.api.contest import Comparison, Contest
+from advisor.api.contest import Comparison, Inputs
 from advisor.api.inputs import (
     one_of,
 )
 from advisor.api.simulation import runner_for
-from advisor.files.atomic import check_folder, check_outputs, keeping, write_files
-from advisor.files.library import Named
-from advisor.files.nord_pool import contracts_a_period, on_contracts
-from advisor.files.writing import Format, sheet_bytes
-from advisor.model.envelope import Envelope
+from advisor.bidding.candidate import distinct
+from advisor.bidding.catalogue import structures_for
+from advisor.bidding.sheet_builder import SheetBuilder
+from advisor.evaluation.advice import Advice
+from advisor.evaluation.search import search as run_search
+from advisor.formats.atomic import check_folder, check_outputs, keeping, write_files
+from advisor.formats.library import Named
+from advisor.formats.nord_pool import contracts_a_period, on_contracts
+from advisor.formats.writing import Format, sheet_bytes
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
+from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.unit import Unit
 from advisor.model.venue import Venue
 from advisor.model.words import some
-from advisor.stress.advice import Advice
-from advisor.stress.search import search as run_search
-from advisor.stress.speller import Speller
-from advisor.structures.candidate import distinct
-from advisor.structures.catalogue import structures_for
 
 
 def suggest(
@@ -40,8 +40,8 @@ def suggest(
     `out` is a folder that gets one sheet for each structure shown.
     """
     one_of("format", format, Format)
-    contest = Contest(unit, (), options)
-    given, venue = contest.unit, contest.venue
+    inputs = Inputs(unit, (), options)
+    given, venue = inputs.unit, inputs.venue
     assert given is not None
     with given.origin.blamed():
         if format == "json" and (given.unit.nord_pool is None or not venue.buy_blocks):
@@ -49,51 +49,51 @@ def suggest(
                 "--format json is for day-ahead units with their ids under `nord_pool`"
             )
         day = given.unit.date
-        envelope = given.unit.nord_pool if venue.buy_blocks else None
-        if envelope and day is None:
-            day = envelope.day
+        nord_pool = given.unit.nord_pool if venue.buy_blocks else None
+        if nord_pool and day is None:
+            day = nord_pool.day
         if venue.sheet == "baskets" and day is None:
             day = date.today() + timedelta(days=1)
-            contest.notes.append(f"The unit has no date, so the baskets are for tomorrow, {day}.")
+            inputs.notes.append(f"The unit has no date, so the baskets are for tomorrow, {day}.")
         grid = venue.grid(day, minutes=given.unit.stated_minutes(venue))
-        asset = given.asset(venue, replace(grid, products=contest.products()))
-        if envelope and format == "json":
-            contest.notes += _contract_notes(envelope, grid, venue, day)
-    speller = Speller(venue, asset, day, given.unit.nord_pool)
-    market, trial = contest.simulated(asset.grid)
+        asset = given.asset(venue, replace(grid, products=inputs.products()))
+        if nord_pool and format == "json":
+            inputs.notes += _contract_notes(nord_pool, grid, venue, day)
+    sheet_builder = SheetBuilder(venue, asset, day, given.unit.nord_pool)
+    market, run = inputs.simulated(asset.grid)
     with given.origin.blamed():
         built = structures_for(asset, venue, market.outlook)
-        shown, left_out = distinct([speller.lawful(item) for item in built.standard])
+        shown, left_out = distinct([sheet_builder.lawful(item) for item in built.standard])
         if not shown:
             causes = (f"{item.name} is left out: {item.reason}" for item in left_out)
             raise InputError(f"no structure suits this unit on {venue.name}", *causes)
-    contest.notes[:0] = built.notes
+    inputs.notes[:0] = built.notes
     shapes = distinct([*shown, *built.shapes])[0][len(shown) :] if search else []
     if out is not None:
         files = {c.name: Path(out) / f"{c.name}.{format or 'csv'}" for c in (*shown, *shapes)}
-        _check_sheets(contest, Path(out), list(files.values()))
+        _check_sheets(inputs, Path(out), list(files.values()))
     with runner_for(options) as runner:
-        replay = contest.replayed(runner, asset.grid)
-        if shapes and not runner.can_screen(trial, [c.orders for c in shown]):
+        replay = inputs.replayed(runner, asset.grid)
+        if shapes and not runner.can_screen(run, [c.orders for c in shown]):
             shapes = []
-            contest.notes.append("No search was run: this market is beyond the compiled engine.")
+            inputs.notes.append("No search was run: this market is beyond the compiled engine.")
         tried = len(shown) + len(shapes) if shapes else 0
         if shapes:
             shown = run_search(
                 runner,
-                trial,
+                run,
                 shown,
                 shapes,
                 asset,
-                contest.goal,
-                lambda c: speller.lawful(c) is c,
+                inputs.goal,
+                lambda c: sheet_builder.lawful(c) is c,
             )
         if shapes and replay:
-            contest.notes.append(
+            inputs.notes.append(
                 f"The search ran in the simulated market {market.about.name}; the "
                 "published days then chose among the structures shown."
             )
-        advice = contest.advise(runner, replay or trial, speller.entrants(shown), [asset])
+        advice = inputs.advise(runner, replay or run, sheet_builder.candidates(shown), [asset])
     advice = replace(advice, shapes_tried=tried, left_out=tuple(left_out))
     if out is not None:
         sheets = {files[s.name]: s.sheet for s in advice.structures}
@@ -104,33 +104,35 @@ def suggest(
             write_files(contents)
         notes = (*advice.notes, *_stale(list(contents)))
         advice = replace(advice, written=tuple(map(str, contents)), notes=notes)
-    return contest.reported(advice, ("suggest", unit), {"no_search": not search})
+    return inputs.reported(advice, ("suggest", unit), {"no_search": not search})
 
 
-def _contract_notes(envelope: Envelope, grid: Grid, venue: Venue, day: date | None) -> list[str]:
+def _contract_notes(
+    nord_pool: NordPoolIds, grid: Grid, venue: Venue, day: date | None
+) -> list[str]:
     """How the unit's periods go into its contracts. Raises if they cannot."""
-    each, minutes = contracts_a_period(envelope, grid, venue.calendar), grid.minutes[0]
+    each, minutes = contracts_a_period(nord_pool, grid, venue.calendar), grid.minutes[0]
     notes = []
     if each > 1:
         notes.append(
             f"Each period of {minutes} minutes is written to {each} contracts of "
             f"{minutes // each}. Give period_minutes: {minutes // each} to plan each on its own."
         )
-    elif envelope.minutes(venue.calendar) is None:
+    elif nord_pool.minutes(venue.calendar) is None:
         notes.append(
             f"The ids do not show how long a contract is, so {minutes} minutes are assumed. "
             "Today's auctions have quarter-hours: check, and give nord_pool.contract_minutes."
         )
-    if envelope.day and envelope.day != day:
-        notes.append(f"The contract ids are for {envelope.day}, but the unit's date is {day}.")
+    if nord_pool.day and nord_pool.day != day:
+        notes.append(f"The contract ids are for {nord_pool.day}, but the unit's date is {day}.")
     return notes
 
 
-def _check_sheets(contest: Contest, folder: Path, files: list[Path]) -> None:
+def _check_sheets(inputs: Inputs, folder: Path, files: list[Path]) -> None:
     """Raise now if the folder, or any sheet in it that this run may replace, is not writable."""
     check_folder(folder)
-    check_outputs(contest.inputs, *(file for file in files if file.exists()))
-    report = contest.options.get("report")
+    check_outputs(inputs.inputs, *(file for file in files if file.exists()))
+    report = inputs.options.get("report")
     if report and Path(report).resolve() in {path.resolve() for path in (folder, *files)}:
         raise InputError(f"--out writes to {report} too; choose another name for the report")
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from advisor.api.inputs import GivenUnit, Sheets, one_of, paths, sheet_sources, venue_for
-from advisor.api.timing import Timing
-from advisor.files.atomic import check_outputs
-from advisor.files.library import Named
-from advisor.files.nord_pool import on_contracts
-from advisor.files.sheets import read_sheet
-from advisor.files.text import refuse
-from advisor.files.writing import Format, format_of, write_sheet
-from advisor.model.envelope import Envelope
+from advisor.api.sheet_day import SheetDay
+from advisor.formats.atomic import check_outputs
+from advisor.formats.library import Named
+from advisor.formats.nord_pool import on_contracts
+from advisor.formats.sheets import read_sheet
+from advisor.formats.text import refuse
+from advisor.formats.writing import Format, format_of, write_sheet
 from advisor.model.errors import InputError, Problem
+from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.unit import Unit
 from advisor.model.venue import Venue
 from advisor.model.words import listed
@@ -55,9 +55,9 @@ def validate(
         raise InputError(*problems)
     if fix is not None and read[0].products:
         raise refuse("--fix has no mends for baskets; follow the findings instead", read[0].name)
-    timing = Timing(date, period_minutes)
+    sheet_day = SheetDay(date, period_minutes)
     contexts = [
-        timing.context(sheet, venue_for(venue, given, None, [sheet]), given) for sheet in read
+        sheet_day.context(sheet, venue_for(venue, given, None, [sheet]), given) for sheet in read
     ]
     reports = tuple(map(check_sheet, contexts))
     return Validation(
@@ -69,16 +69,16 @@ def validate(
 
 
 def _mended(
-    context: Context, out: Path, format: Format | None, envelope: Envelope | None
+    context: Context, out: Path, format: Format | None, nord_pool: NordPoolIds | None
 ) -> Mended:
     if context.sheet.unread:
         cause = f"a mended copy would lose {listed(context.sheet.unread)}"
         raise refuse(cause, context.sheet.name)
     sheet, changes = mend(context.sheet, context.venue, context.grid)
-    if sheet.envelope:  # JSON does not say how long the day is, but a table must
+    if sheet.nord_pool:  # JSON does not say how long the day is, but a table must
         sheet = replace(sheet, periods=max(sheet.periods, context.grid.day_periods))
-    copy = replace(sheet, envelope=sheet.envelope or envelope)
-    if format_of(out, format) == "json" and copy.envelope:
+    copy = replace(sheet, nord_pool=sheet.nord_pool or nord_pool)
+    if format_of(out, format) == "json" and copy.nord_pool:
         copy = on_contracts(copy, context.grid, context.venue.calendar)
     write_sheet(copy, out, format)
     rows = tuple(replace(row, line=line) for line, row in enumerate(sheet.rows, 2))

@@ -8,13 +8,13 @@ from advisor.clearing.prices import find_prices
 from advisor.model.auction import Auction, Outcome
 from advisor.model.errors import SolverError
 from advisor.model.grid import Exact
-from advisor.model.venue import Rule
+from advisor.model.venue import Allocation
 
 
-def clear_auction(auction: Auction, rule: Rule, time_limit: float | None = None) -> Outcome:
+def clear_auction(auction: Auction, rule: Allocation, time_limit: float | None = None) -> Outcome:
     if rule == "merit":
         return priced_outcome(auction, allocate_by_merit(auction))
-    from advisor.clearing.welfare import allocate_by_welfare  # loads Pyomo
+    from advisor.clearing.milp.welfare import allocate_by_welfare  # loads Pyomo
 
     return priced_outcome(auction, *allocate_by_welfare(auction, time_limit))
 

@@ -24,7 +24,7 @@ def calibrate(
     venue: Annotated[
         str | None, Option(metavar="NAME|FILE", help="Default: the venue of the history's dates.")
     ] = None,
-    rule: options.Rule = None,
+    rule: options.Allocation = None,
     scenarios: options.Scenarios = None,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,

@@ -18,7 +18,7 @@ def clear(
     worksheet: options.Worksheet = None,
     encoding: options.Encoding = None,
     venue: options.Venue = None,
-    rule: options.Rule = None,
+    rule: options.Allocation = None,
     engine: options.Engine = "auto",
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Then give the best valid result so far.")

@@ -26,7 +26,7 @@ def compare(
     curves: options.BuyCurves = None,
     portfolio: options.Portfolio = None,
     product: options.Product = None,
-    rule: options.Rule = None,
+    rule: options.Allocation = None,
     engine: options.Engine = "auto",
     scenarios: options.Scenarios = None,
     seed: options.Seed = 0,

@@ -15,7 +15,7 @@ def market(
     sample: Annotated[Path | None, Option(metavar="DIR", help="Write one day for clear.")] = None,
     format: options.Format = None,
     venue: options.Venue = None,
-    rule: options.Rule = None,
+    rule: options.Allocation = None,
     engine: options.Engine = "auto",
     scenarios: options.Scenarios = None,
     seed: options.Seed = 0,

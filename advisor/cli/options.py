@@ -19,7 +19,7 @@ Market = Annotated[
     Option(metavar="NAME|FILE", help="The simulated market. Default: the product's own."),
 ]
 Unit = Annotated[Path | None, Option(metavar="UNIT.yaml", help="The unit behind the sheets.")]
-Rule = Annotated[
+Allocation = Annotated[
     Literal["merit", "welfare"] | None, Option(help="The allocation rule. Default: the venue's.")
 ]
 Engine = Annotated[

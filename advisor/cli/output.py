@@ -13,7 +13,7 @@ from typer import Exit
 
 from advisor.cli.meter import Meter
 from advisor.model.errors import InputError, InputWarning, OutputError, Problem, SolverError
-from advisor.model.venue import Engine, Rule
+from advisor.model.venue import Allocation, Engine
 from advisor.report.results import show, to_json
 from advisor.report.terminal import Screen, safe
 from advisor.rules.finding import RuleError
@@ -48,7 +48,7 @@ class Run:
     def simulation(
         self,
         venue: str | None,
-        rule: Rule | None,
+        rule: Allocation | None,
         engine: Engine,
         scenarios: int | None,
         seed: int,

@@ -24,7 +24,7 @@ def suggest(
     curves: options.BuyCurves = None,
     portfolio: options.Portfolio = None,
     product: options.Product = None,
-    rule: options.Rule = None,
+    rule: options.Allocation = None,
     engine: options.Engine = "auto",
     scenarios: options.Scenarios = None,
     seed: options.Seed = 0,

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from advisor.model.errors import InputError
 from advisor.model.schema import Amounts, Document, Figures, Number, Strict, at, each_period
-from advisor.model.venue import Rule, Venue
+from advisor.model.venue import Allocation, Venue
 
 Shape = Literal["multi-period", "single-period", "curtailable", "single-period-curtailable"]
 Weight = Annotated[float, Field(ge=0, le=1e9)]
@@ -73,7 +73,7 @@ class Market(Document):
     description: str = ""
     venue: str = "gb-ffr"
     product: str | None = None
-    rule: Rule | None = None
+    rule: Allocation | None = None
     demand: tuple[DemandStep, ...] = Field((), max_length=64)
     curves: Curves | None = None
     demand_variation: float = Field(0, ge=0, le=1)

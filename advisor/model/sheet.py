@@ -6,8 +6,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from advisor.model.envelope import Envelope
 from advisor.model.grid import Grid
+from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.venue import Venue
 
 Cell = str | Decimal | None
@@ -94,7 +94,7 @@ class Sheet:
     minutes: int | None = None
     # An exchange's export holds everyone's orders, with no portfolios.
     anonymous: bool = False
-    envelope: Envelope | None = None
+    nord_pool: NordPoolIds | None = None
     # Only a sheet of baskets names its products. Its reserve baskets are `skipped`.
     products: tuple[str, ...] = ()
     skipped: tuple[Leg, ...] = ()

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from advisor.model.envelope import Envelope
+from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.schema import Amounts, Document, Figures, Number, Strict
 from advisor.model.venue import Venue
 
@@ -35,7 +35,7 @@ class Unit(Document):
     energy_mwh: Number | None = Field(None, gt=0)
     efficiency: Number | None = Field(None, gt=0, le=1)
     cycle_cost: Amounts | None = None
-    nord_pool: Envelope | None = None
+    nord_pool: NordPoolIds | None = None
     products: dict[str, ProductOffer] = Field(default_factory=dict)
     low_mw: Amounts | None = None
     high_mw: Amounts | None = None

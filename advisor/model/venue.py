@@ -13,7 +13,7 @@ from advisor.model.grid import Grid
 from advisor.model.schema import Document, Number, Strict, at
 from advisor.model.words import listed
 
-Rule = Literal["merit", "welfare"]
+Allocation = Literal["merit", "welfare"]
 Engine = Literal["auto", "milp"]
 
 
@@ -32,7 +32,7 @@ class Limits(Strict):
 
 
 class Clearing(Strict):
-    rules: tuple[Rule, ...] = Field(min_length=1)
+    rules: tuple[Allocation, ...] = Field(min_length=1)
     # least-cost: one buyer, whose unfilled demand sets no price. mid-range: curves on both sides.
     pricing: Literal["least-cost", "mid-range"]
     # Where clearing prices are finer than the orders' own.
@@ -133,7 +133,7 @@ class Venue(Document):
             grid = self.grid(day, days, minutes)
         return grid
 
-    def rule(self, wanted: Rule | None) -> Rule:
+    def rule(self, wanted: Allocation | None) -> Allocation:
         """The allocation rule to use: the one asked for, else the venue's own."""
         if wanted is not None and wanted not in self.clearing.rules:
             rules = listed(self.clearing.rules, "or")

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from advisor.model.auction import Auction, Outcome
 from advisor.model.sheet import Sheet
-from advisor.model.venue import Rule
+from advisor.model.venue import Allocation
 from advisor.paradox.reasons import OrderResult
 
 
@@ -14,7 +14,7 @@ class ClearedAuction:
     sheet: Sheet
     auction: Auction
     outcome: Outcome
-    rule: Rule
+    rule: Allocation
     engine: str
     orders: tuple[OrderResult, ...]
     notes: tuple[str, ...] = ()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from advisor.model.auction import Auction, Outcome
-from advisor.model.venue import Rule
+from advisor.model.venue import Allocation
 from advisor.model.words import listed
 from advisor.paradox.shortfall import Queue, why_paradoxical
 from advisor.paradox.tags import Cause, Judge, Tag, Verdict
@@ -93,7 +93,7 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     return f"out of the money: {own}, and its prices averaged {average:.{decimals}f}"
 
 
-def describe_auction(auction: Auction, outcome: Outcome, rule: Rule) -> list[OrderResult]:
+def describe_auction(auction: Auction, outcome: Outcome, rule: Allocation) -> list[OrderResult]:
     """Every order's result, with the curves at hand to say why a PRB did not fit."""
     book = auction.book
     judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing)

@@ -8,7 +8,7 @@ from itertools import accumulate
 from advisor.model.auction import Auction
 from advisor.model.grid import Exact
 from advisor.model.order import Book
-from advisor.model.venue import Rule
+from advisor.model.venue import Allocation
 
 
 class Queue:
@@ -61,7 +61,7 @@ class Queue:
 
 
 def why_paradoxical(
-    auction: Auction, rule: Rule, queue: Queue, supply: Sequence[Exact], i: int
+    auction: Auction, rule: Allocation, queue: Queue, supply: Sequence[Exact], i: int
 ) -> str:
     """The reason for a PRB, given the whole auction and its net supply in each slot."""
     book, stairs = auction.book, auction.stairs

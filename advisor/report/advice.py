@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from advisor.evaluation.advice import Advice
 from advisor.model.published import Replayed
 from advisor.model.words import count
 from advisor.report.figures import interval
@@ -15,7 +16,6 @@ from advisor.report.wording import (
     stress_facts,
     why,
 )
-from advisor.stress.advice import Advice
 
 MONEY = {"profit": "Profit", "prb_probability": "PRB chance", "regret": "Regret"}
 RISK = {

@@ -1,9 +1,9 @@
 """A calibration on the terminal: fitted against observed."""
 
+from advisor.evaluation.calibration import WITHIN_MONEY, WITHIN_SHARE, Calibration
 from advisor.model.words import spans
 from advisor.report.market_facts import market_facts
 from advisor.report.terminal import Screen
-from advisor.stress.calibration import WITHIN_MONEY, WITHIN_SHARE, Calibration
 
 
 def show_calibration(screen: Screen, calibration: Calibration) -> None:

@@ -14,13 +14,13 @@ from advisor.rules.validation import Validation
 from advisor.version import __version__
 
 if TYPE_CHECKING:  # `validate` starts quicker without these
+    from advisor.evaluation.advice import Advice
+    from advisor.evaluation.calibration import Calibration
+    from advisor.evaluation.profile import MarketProfile, Percentiles
     from advisor.paradox.cleared import ClearedAuction
     from advisor.paradox.explanation import ExplainedOrder, Explanation
     from advisor.paradox.reasons import OrderResult
     from advisor.settlement.payments import Settlement
-    from advisor.stress.advice import Advice
-    from advisor.stress.calibration import Calibration
-    from advisor.stress.profile import MarketProfile, Percentiles
 
 Document = dict[str, Any]
 

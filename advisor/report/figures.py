@@ -1,6 +1,6 @@
 """Money, shares and intervals as they are printed."""
 
-from advisor.stress.metrics import Estimate
+from advisor.evaluation.metrics import Estimate
 
 
 def money(amount: float, currency: str) -> str:

@@ -1,9 +1,9 @@
 """A simulated market on the terminal."""
 
+from advisor.evaluation.profile import MarketProfile
 from advisor.report.figures import percent
 from advisor.report.market_facts import market_facts
 from advisor.report.terminal import Screen
-from advisor.stress.profile import MarketProfile
 
 
 def show_profile(screen: Screen, profile: MarketProfile) -> None:

@@ -3,18 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from advisor.model.collection import no_collection
+from advisor.model.gc_pause import gc_paused
 from advisor.report import documents
 from advisor.report.terminal import Screen
 
 if TYPE_CHECKING:
+    from advisor.evaluation.advice import Advice
+    from advisor.evaluation.calibration import Calibration
+    from advisor.evaluation.profile import MarketProfile
     from advisor.paradox.cleared import ClearedAuction
     from advisor.paradox.explanation import Explanation
     from advisor.rules.validation import Validation
     from advisor.settlement.payments import Settlement
-    from advisor.stress.advice import Advice
-    from advisor.stress.calibration import Calibration
-    from advisor.stress.profile import MarketProfile
 
     Result = (
         Advice
@@ -40,7 +40,7 @@ _KINDS: dict[str, tuple[Any, str, str]] = {
 
 def to_json(result: "Result") -> documents.Document:
     """The document that `--json` prints for a result."""
-    with no_collection():
+    with gc_paused():
         document: documents.Document = _KINDS[type(result).__name__][0](result)
     return document
 

@@ -1,13 +1,13 @@
 """The advice in sentences, shared by the terminal, the JSON and the page."""
 
+from advisor.evaluation.advice import Advice
+from advisor.evaluation.checks import Check
+from advisor.evaluation.choice import CLOSE
+from advisor.evaluation.metrics import Estimate
 from advisor.model.published import Replayed
 from advisor.model.words import count, listed
 from advisor.report.figures import money, percent
 from advisor.rules.finding import summarised
-from advisor.stress.advice import Advice
-from advisor.stress.checks import Check
-from advisor.stress.choice import CLOSE
-from advisor.stress.metrics import Estimate
 
 # A lower PRB chance is worth a line of its own if it is lower by this much.
 NOTABLE_RISK = 0.01

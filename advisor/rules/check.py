@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from advisor.model.baskets import basket_sheet
+from advisor.model.basket_sheets import basket_sheet
 from advisor.model.errors import InputError, Problem
 from advisor.rules import baskets, costs, coverage, delivery, families, links, orders
 from advisor.rules.finding import Breach, Context, Finding, OrderRule, SheetReport

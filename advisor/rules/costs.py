@@ -22,7 +22,7 @@ from advisor.rules.finding import Breach, Context, rule
 MOST_OUTCOMES = 4096
 
 
-class Outcome(NamedTuple):
+class Acceptance(NamedTuple):
     """A block accepted at a ratio, or several outcomes joined as `parts`.
 
     `margin` is their total before starts, in the grid's units of money.
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     margin: Exact
     block: Sequence[int]
     ratio: Exact
-    parts: tuple["Outcome", ...] = ()
+    parts: tuple["Acceptance", ...] = ()
 
     def accepted(self) -> dict[int, Exact]:
         ratios: dict[int, Exact] = {}
@@ -43,14 +43,14 @@ class Outcome(NamedTuple):
 
 
 # The worst outcome for each set of periods in which the unit runs, with a bit for each period.
-Outcomes = dict[int, Outcome]
+Acceptances = dict[int, Acceptance]
 
 
 def _starts(running: int) -> int:
     return (running & ~(running << 1)).bit_count()
 
 
-def _keep_worse(outcomes: Outcomes, running: int, outcome: Outcome) -> None:
+def _keep_worse(outcomes: Acceptances, running: int, outcome: Acceptance) -> None:
     if running not in outcomes or outcome.margin < outcomes[running].margin:
         outcomes[running] = outcome
 
@@ -69,20 +69,20 @@ class _WorstCase:
             for slot, mw in order.volumes
         )
 
-    def net(self, running: int, outcome: Outcome) -> Exact:
+    def net(self, running: int, outcome: Acceptance) -> Exact:
         return outcome.margin - self.start_cost * _starts(running)
 
-    def of_family(self, family: Sequence[int]) -> tuple[int, Outcome]:
+    def of_family(self, family: Sequence[int]) -> tuple[int, Acceptance]:
         """Margins are linear in the ratios, so the worst has each at 1 or at some member's MAR."""
         book = self.book
         ratios = sorted({1, *(book.orders[i].min_ratio for i in family)})
         # For each block and ratio: its outcomes when it is accepted at that ratio or less.
-        up_to: dict[int, dict[Exact, Outcomes]] = {}
+        up_to: dict[int, dict[Exact, Acceptances]] = {}
         for i in reversed(family):
             if (block := book.block(i))[0] != i:
                 continue
             children = {c: up_to.pop(c) for m in block for c in book.children.get(m, ())}
-            least, found = max(book.orders[m].min_ratio for m in block), Outcomes()
+            least, found = max(book.orders[m].min_ratio for m in block), Acceptances()
             up_to[i] = {}
             for ratio in ratios:
                 if ratio >= least:
@@ -92,16 +92,16 @@ class _WorstCase:
         return min(up_to[family[0]][ratios[-1]].items(), key=lambda item: self.net(*item))
 
     def _at_ratio(
-        self, block: Sequence[int], ratio: Exact, children: dict[int, dict[Exact, Outcomes]]
-    ) -> Outcomes:
+        self, block: Sequence[int], ratio: Exact, children: dict[int, dict[Exact, Acceptances]]
+    ) -> Acceptances:
         orders = self.book.orders
         slots = {slot for i in block for slot in orders[i].slots} if self.start_cost else set()
-        alone = Outcome(ratio * sum(map(self.margin, block)), block, ratio)
+        alone = Acceptance(ratio * sum(map(self.margin, block)), block, ratio)
         outcomes = {sum(1 << slot for slot in slots): alone}
         if self.needs_full_parent and ratio < 1:
             return outcomes
         # Of substitutes, the worst case takes one.
-        choices: dict[tuple[str, ...] | int, Outcomes] = {}
+        choices: dict[tuple[str, ...] | int, Acceptances] = {}
         for child, by_ratio in children.items():
             choice = choices.setdefault(orders[child].groups or child, {})
             for running, outcome in by_ratio[ratio].items():
@@ -111,7 +111,9 @@ class _WorstCase:
                 for more, child_outcome in choice.items():
                     margin = outcome.margin + child_outcome.margin
                     _keep_worse(
-                        outcomes, running | more, Outcome(margin, (), 0, (outcome, child_outcome))
+                        outcomes,
+                        running | more,
+                        Acceptance(margin, (), 0, (outcome, child_outcome)),
                     )
             if len(outcomes) > MOST_OUTCOMES:
                 outcomes = dict(

@@ -173,14 +173,14 @@ class Context:
         return sorted({slot // self.grid.day_periods for slot in row.volumes})
 
 
-Check = Callable[[Context], Iterator[Breach]]
+RuleCheck = Callable[[Context], Iterator[Breach]]
 
 
 class OrderRule(NamedTuple):
     code: str
     text: str
-    check: Check
+    check: RuleCheck
 
 
-def rule(code: str, text: str) -> Callable[[Check], OrderRule]:
+def rule(code: str, text: str) -> Callable[[RuleCheck], OrderRule]:
     return lambda check: OrderRule(code, text, check)

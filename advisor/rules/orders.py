@@ -104,7 +104,7 @@ def day_length(context: Context) -> Iterator[Breach]:
     usual, *changed = context.venue.calendar.day_lengths(minutes)
     wanted = context.grid.day_periods if context.day else usual
     # JSON lists only the periods that have volume.
-    if sheet.periods == wanted or (sheet.envelope and sheet.periods < wanted):
+    if sheet.periods == wanted or (sheet.nord_pool and sheet.periods < wanted):
         return
     day = context.day or "an ordinary day"
     found = f"The sheet has {sheet.periods} periods, and {day} has {wanted} of {minutes} minutes"

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from advisor.clearing.audit import audit
-from advisor.files.library import load_venue
+from advisor.formats.library import load_venue
 from advisor.model.auction import Outcome
 from tests.helpers import auction, child, sell
 

@@ -6,10 +6,10 @@ from random import Random
 import highspy
 import pytest
 
-from advisor.clearing import welfare
 from advisor.clearing.audit import audit
+from advisor.clearing.milp import welfare
 from advisor.clearing.reference import clear_auction
-from advisor.files.library import load_venue
+from advisor.formats.library import load_venue
 from advisor.model.auction import Outcome
 from benchmarks.day_ahead import random_auction
 from tests.brute_force import descendants

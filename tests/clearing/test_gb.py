@@ -128,7 +128,7 @@ def test_the_audit_catches_each_breach(ratios, prices, breach):
 
 
 def test_a_failed_solve_is_an_error_and_never_a_rejection(monkeypatch):
-    from advisor.clearing import solver
+    from advisor.clearing.milp import solver
 
     monkeypatch.setitem(solver.OPTIONS, "presolve", "off")
     monkeypatch.setitem(solver.OPTIONS, "mip_max_nodes", 0)
@@ -140,7 +140,7 @@ def test_a_failed_solve_is_an_error_and_never_a_rejection(monkeypatch):
 def test_highs_knows_every_option():
     from highspy import Highs, HighsStatus
 
-    from advisor.clearing.solver import OPTIONS, SEARCHES
+    from advisor.clearing.milp.solver import OPTIONS, SEARCHES
 
     assert {
         Highs().setOptionValue(*option)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import advisor
-from advisor.files.atomic import write_file
+from advisor.formats.atomic import write_file
 from tests.helpers import EXAMPLES, HEADER, run
 
 UNIT = EXAMPLES / "unit.yaml"

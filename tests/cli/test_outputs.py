@@ -14,7 +14,9 @@ QUICK = "--no-search", "--scenarios", 20
 
 @pytest.fixture
 def no_run(monkeypatch):
-    monkeypatch.setattr("advisor.stress.runner.Runner.results", lambda *_: pytest.fail("it ran"))
+    monkeypatch.setattr(
+        "advisor.evaluation.runner.Runner.results", lambda *_: pytest.fail("it ran")
+    )
 
 
 @pytest.fixture

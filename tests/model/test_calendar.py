@@ -19,7 +19,7 @@ def test_efa_1_starts_at_eleven_on_the_evening_before():
     assert GB.calendar.bounds(date(2020, 4, 4), 240)[0] == datetime(2020, 4, 3, 22, tzinfo=UTC)
 
 
-@pytest.mark.parametrize("module", ["model.words", "files.layout", "clearing.projection"])
+@pytest.mark.parametrize("module", ["model.words", "formats.layout", "clearing.projection"])
 def test_docstring_examples(module):
     failed, tried = doctest.testmod(import_module(f"advisor.{module}"))
     assert tried and not failed

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 import advisor
-from advisor.files.neso.linear import read_linear
+from advisor.formats.neso.linear import read_linear
 from tests.helpers import EXAMPLES, published, run
 from tests.neso_files import BLOCKS, LINEAR, block_rows, linear_rows, table
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from advisor.clearing.reference import clear_auction
+from advisor.evaluation.advice import Advice
 from advisor.model.block_codes import to_book
 from advisor.model.published import Published, Replayed
 from advisor.paradox.reasons import describe_auction
@@ -15,7 +16,6 @@ from advisor.report.page.canvas import Chart
 from advisor.report.page.comparison import exposure_chart, period_chart
 from advisor.report.page.merit_order import Scene, merit_order_chart
 from advisor.report.page.sections import MERIT_ORDER, Section, Table, sheet_table
-from advisor.stress.advice import Advice
 
 
 def advice_page(advice: Advice) -> tuple[str, list[Section]]:

@@ -5,6 +5,7 @@ from itertools import cycle
 
 from matplotlib.ticker import MaxNLocator
 
+from advisor.evaluation.advice import Advice
 from advisor.report.page.canvas import (
     BLUE,
     GREEN,
@@ -17,7 +18,6 @@ from advisor.report.page.canvas import (
     drawing,
     label,
 )
-from advisor.stress.advice import Advice
 
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
 MARKERS = "osD^vPX<>"

@@ -6,12 +6,12 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
+from advisor.evaluation.advice import Advice
 from advisor.paradox.cleared import ClearedAuction
 from advisor.paradox.explanation import Explanation
 from advisor.report.page.advice_page import advice_page
 from advisor.report.page.canvas import with_own_ids
 from advisor.report.page.result_pages import cleared_page, explanation_page
-from advisor.stress.advice import Advice
 from advisor.version import __version__
 
 Paged = Advice | ClearedAuction | Explanation

@@ -1,0 +1,115 @@
+"""Put a sheet on its day: which date, and how long a period is."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from os import fspath
+
+from advisor.api.inputs import GivenUnit
+from advisor.formats.source import Source
+from advisor.formats.text import notice, refuse
+from advisor.model.grid import Grid
+from advisor.model.sheet import Sheet
+from advisor.model.venue import Venue
+from advisor.rules.finding import Context
+
+
+@dataclass(frozen=True)
+class SheetDay:
+    """The delivery day and the length of a period, where the caller gives them."""
+
+    day: date | None = None
+    minutes: int | None = None
+
+    def context(
+        self, sheet: Sheet, venue: Venue, unit: GivenUnit | None = None, periods: int = 0
+    ) -> Context:
+        """What the caller leaves open, the sheet or the unit may settle."""
+        if bool(sheet.products) != (venue.sheet == "baskets"):
+            held = "baskets" if sheet.products else "blocks"
+            raise refuse(
+                f"the sheet holds {held}, and {venue.name} takes {venue.sheet}", sheet.name
+            )
+        for flag, given, own in (
+            ("date", self.day, sheet.day),
+            ("period-minutes", self.minutes, sheet.minutes),
+        ):
+            if given and own and given != own:
+                raise refuse(f"the file says {own}, and --{flag} says {given}", sheet.name)
+        if unit and unit.unit.date and sheet.day and unit.unit.date != sheet.day:
+            notice(f"the sheet is for {sheet.day}, and the unit for {unit.unit.date}", sheet.name)
+        day = self.day or sheet.day or (unit.unit.date if unit else None)
+        if day is None and sheet.nord_pool:
+            day = sheet.nord_pool.day
+        if sheet.products:
+            grid = sheet.grid(venue)
+        else:
+            minutes = self._minutes(sheet, venue, unit)
+            sheet = _within_auction(sheet, venue)
+            # JSON lists only the periods that have volume.
+            whole = venue.grid(day, minutes=minutes).periods if sheet.nord_pool else 0
+            grid = venue.grid_for(max(periods, sheet.periods, whole), day, minutes)
+        if unit and sheet.nord_pool:
+            unit = _with_own_periods(unit, venue)
+        if unit and unit.unit.min_run_periods > 1 and not unit.unit.stated_minutes(venue):
+            _say_how_long_a_run_is(unit, venue, grid)
+        return Context(sheet, venue, grid, unit.asset(venue, grid) if unit else None, day=day)
+
+    def _minutes(self, sheet: Sheet, venue: Venue, unit: GivenUnit | None) -> int:
+        stated = (
+            self.minutes or sheet.minutes or (unit.unit.stated_minutes(venue) if unit else None)
+        )
+        if sheet.nord_pool and not (self.minutes or sheet.minutes):
+            stated = sheet.nord_pool.minutes(venue.calendar) or stated
+        guess = venue.calendar.resolution(sheet.periods)
+        if sheet.nord_pool and not stated and guess != min(venue.calendar.period_minutes):
+            unsure = "the JSON does not say how long a period is"
+            if guess != max(venue.calendar.period_minutes):
+                raise refuse(f"{unsure}; give --period-minutes", sheet.name)
+            notice(f"{unsure}, so {guess} minutes are assumed; see --period-minutes", sheet.name)
+        return stated or guess
+
+
+def _with_own_periods(unit: GivenUnit, venue: Venue) -> GivenUnit:
+    """A unit that gives Nord Pool's ids counts periods as `suggest` does for it."""
+    if unit.unit.nord_pool is None or unit.unit.stated_minutes(venue):
+        return unit
+    usual = {"period_minutes": venue.calendar.period_minutes[0]}
+    return replace(unit, unit=unit.unit.model_copy(update=usual))
+
+
+def _say_how_long_a_run_is(unit: GivenUnit, venue: Venue, grid: Grid) -> None:
+    if min(grid.minutes) < venue.calendar.period_minutes[0] and len(set(grid.minutes)) == 1:
+        notice(
+            f"min_run_periods is counted in the sheet's periods of {grid.minutes[0]} minutes; "
+            "give period_minutes if it means longer ones",
+            unit.origin.file or unit.unit.name,
+        )
+
+
+def _within_auction(sheet: Sheet, venue: Venue) -> Sheet:
+    """An export's columns are clock hours, and an auction may cover only the last of them."""
+    if not sheet.minutes or sheet.nord_pool or venue.calendar.start_hour <= 0:
+        return sheet
+    periods = venue.calendar.hours * 60 // sheet.minutes
+    first = max(sheet.periods - periods, 0)
+    for row in sheet.rows:
+        if min(row.volumes, default=first) < first:
+            cause = f"{venue.name} does not cover '{sheet.column(min(row.volumes))}'"
+            raise refuse(cause, sheet.name, row.line)
+    rows = (
+        replace(row, volumes={t - first: mw for t, mw in row.volumes.items()}) for row in sheet.rows
+    )
+    named = {key: name for key, name in sheet.headers.items() if isinstance(key, str)}
+    columns: dict[str | int, str] = {t: sheet.column(first + t) for t in range(periods)}
+    return replace(sheet, periods=periods, rows=tuple(rows), headers=columns | named)
+
+
+def check_same_periods(context: Context, periods: int, source: Source) -> None:
+    """Raise unless curves or prices with this many periods are on the sheet's kind of day."""
+    grid, calendar = context.grid, context.venue.calendar
+    other = calendar.resolution(periods)
+    of_another_kind = other != grid.minutes[0] and periods in calendar.day_lengths(other)
+    if len(calendar.period_minutes) > 1 and (periods > grid.day_periods or of_another_kind):
+        day = f"{grid.day_periods} of {grid.minutes[0]} minutes"
+        cause = f"the file has {periods} periods, and the day of {context.sheet.name} has {day}"
+        raise refuse(cause, fspath(source))

@@ -1,0 +1,1 @@
+"""The `welfare` allocation as a mixed-integer programme: exact for every book."""

@@ -1,0 +1,150 @@
+"""Prices and the no-loss rule, added to a welfare model whose optimum had no valid prices."""
+
+from collections.abc import Iterable
+from math import gcd
+from typing import Any
+
+import pyomo.core as pyo
+
+from advisor.clearing.milp.model import WelfareModel
+
+FEWEST_STEPS = 100
+
+
+class NoLoss:
+    """Adds prices, tied to the curves, at which the orders that it guards lose no money.
+
+    Ratio times deltaP is linear exactly where the ratio is made of binaries. A continuously
+    curtailable member of a family gets McCormick's bounds, which may let a loss through, or with
+    `stepped` a ratio in steps, which may miss the optimum. `approximate` says that one was met.
+    """
+
+    def __init__(self, welfare: WelfareModel, stepped: bool) -> None:
+        self.welfare, self.stepped, self.approximate = welfare, stepped, False
+        self.auction, self.model = welfare.auction, welfare.model
+        self.model.price = pyo.VarList()
+        self.model.gain = pyo.VarList()
+        self.model.flag = pyo.VarList(domain=pyo.Binary)
+        for name in ("price_follows_curve", "gain_at_price", "no_loss"):
+            self.model.add_component(name, pyo.ConstraintList())
+        self._prices: dict[int, Any] = {}
+        self._gains: dict[int, Any] = {}
+        self._guarded: set[int] = set()
+        self._tied: set[tuple[int, bool]] = set()
+
+    def at_risk(self) -> list[int]:
+        """The orders that may still be accepted, and could lose money."""
+        book, on = self.auction.book, self.welfare.on
+        still_open = (i for i in range(len(book.orders)) if i not in on or on[i].ub)
+        return [i for i in still_open if book.energy(i) and self._extremes(i)[0] < 0]
+
+    def guard(self, orders: Iterable[int]) -> bool:
+        """Keep these orders from losing money. False if they all were already."""
+        book = self.auction.book
+        fresh = sorted(
+            {book.block(i)[0] for i in orders if any(map(book.energy, book.family(i)))}
+            - self._guarded
+        )
+        self._guarded.update(fresh)
+        for i in fresh:
+            if len(members := self.auction.carried(i)) == 1 and book.energy(i):
+                worst = min(self._extremes(i)[0], 0)
+                self.model.no_loss.add(self._delta_p(i) >= worst * (1 - self.welfare.switch(i)))
+            else:
+                energy = sum(map(book.energy, members)) or 1
+                gains = (book.energy(m) / energy * self._gain(m) for m in members if book.energy(m))
+                self.model.no_loss.add(pyo.quicksum(gains) >= 0)
+        return bool(fresh)
+
+    def _price_range(self, slot: int) -> tuple[int, int]:
+        stairs, (least, most) = self.auction.stairs[slot], self.welfare.windows[slot]
+        if self.auction.venue.clearing.pricing == "least-cost":
+            # Only sellers can lose, so only the caps matter, and only where something trades.
+            return stairs.highest_price(most), stairs.highest_price(min(most, max(least, 1)))
+        return stairs.lowest_price(most), stairs.highest_price(least)
+
+    def _extremes(self, i: int) -> tuple[float, float]:
+        """An order's least and greatest deltaP at the prices still possible."""
+        order, weights = self.auction.book.orders[i], self.auction.book.grid.weights
+        ends = [
+            sorted(mw * weights[slot] * (order.price - p) for p in self._price_range(slot))
+            for slot, mw in order.volumes
+        ]
+        energy = self.auction.book.energy(i)
+        return sum(low for low, _ in ends) / energy, sum(high for _, high in ends) / energy
+
+    def _price(self, slot: int, sells: bool) -> Any:
+        """A seller would have the price high, so it needs holding down; a buyer the reverse."""
+        low, high = self._price_range(slot)
+        if slot not in self._prices:
+            self._prices[slot] = self.model.price.add()
+            self._prices[slot].bounds = low, high
+        price = self._prices[slot]
+        if low == high or (slot, sells) in self._tied:
+            return price
+        self._tied.add((slot, sells))
+        stairs, (least, most) = self.auction.stairs[slot], self.welfare.windows[slot]
+        edges = [least, *(edge for edge in stairs.edges if least < edge < most), most]
+        supply, follows = self.welfare.supply[slot], self.model.price_follows_curve
+        if sells:
+            room, drop = self._ladder(edges, [min(stairs.highest_price(e), high) for e in edges])
+            follows.add(supply <= least + room)
+            follows.add(price <= high + drop)
+        else:
+            room, rise = self._ladder(edges[::-1], [stairs.lowest_price(e) for e in edges[::-1]])
+            follows.add(supply >= most + room)
+            follows.add(price >= low + rise)
+        return price
+
+    def _ladder(self, edges: list[int], prices: list[int]) -> tuple[Any, Any]:
+        """How far supply may go from the first edge, and how far the price must then move."""
+        volume = price = previous = None
+        for k in range(1, len(edges)):
+            entered = self.model.flag.add()
+            further = (edges[k] - edges[k - 1]) * entered
+            moved = (prices[k] - prices[k - 1]) * entered
+            if previous is None:
+                volume, price = further, moved
+            else:
+                self.model.price_follows_curve.add(entered <= previous)
+                volume, price = volume + further, price + moved
+            previous = entered
+        return volume, price
+
+    def _delta_p(self, i: int) -> Any:
+        energy = self.auction.book.energy(i)
+        order, weights = self.auction.book.orders[i], self.auction.book.grid.weights
+        return pyo.quicksum(
+            mw * weights[slot] / energy * (order.price - self._price(slot, mw < 0))
+            for slot, mw in order.volumes
+        )
+
+    def _gain(self, i: int) -> Any:
+        """At most ratio times deltaP: a lower figure never helps a family."""
+        if i not in self._gains:
+            worst, best = self._extremes(i)
+            delta_p, terms = self._delta_p(i), []
+            for weight, factor in self._factors(i):
+                gain = self.model.gain.add()
+                self.model.gain_at_price.add(gain <= best * factor)
+                self.model.gain_at_price.add(gain <= delta_p - worst * (1 - factor))
+                terms.append(weight * gain)
+            self._gains[i] = pyo.quicksum(terms)
+        return self._gains[i]
+
+    def _factors(self, i: int) -> list[tuple[float, Any]]:
+        """An order's ratio as a weighted sum of variables, binary wherever that is possible."""
+        order, ratio = self.auction.book.orders[i], self.welfare.ratio[i]
+        if order.min_ratio == 1:
+            return [(1, ratio)]
+        if i in self.welfare.parts:
+            steps = self.welfare.parts[i][1]
+        else:
+            self.approximate = True
+            if not self.stepped:
+                return [(1, ratio)]
+            steps = gcd(*(mw for _, mw in order.volumes))
+            steps *= -(-FEWEST_STEPS // steps)
+        bits = [(2**k / steps, self.model.flag.add()) for k in range(steps.bit_length())]
+        self.model.gain_at_price.add(ratio == pyo.quicksum(weight * bit for weight, bit in bits))
+        return bits

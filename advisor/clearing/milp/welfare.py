@@ -1,0 +1,189 @@
+"""The `welfare` rule: the most welfare among allocations for which valid prices exist.
+
+The optimum with prices left aside usually has valid prices, and is then the answer. Otherwise a
+small book gets cuts, and is solved again. Failing that, dropping loss-makers gives a valid
+allocation but not the best one. It only serves to narrow the range of each price, so that the
+exact model, with prices in it, stays small.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+from time import monotonic
+
+import pyomo.core as pyo
+
+from advisor.clearing.milp.cuts import cut_off
+from advisor.clearing.milp.exact_ratios import exact_ratios
+from advisor.clearing.milp.model import WelfareModel, reach
+from advisor.clearing.milp.no_loss import NoLoss
+from advisor.clearing.milp.parts import independent_parts
+from advisor.clearing.milp.reduced_cost_fixing import Relaxation
+from advisor.clearing.prices import find_prices, no_loss_rows, price_ranges
+from advisor.model.auction import Auction
+from advisor.model.grid import Exact
+from advisor.model.order import Book
+
+# Less than the smallest difference between two allocations in whole ticks.
+NOISE = 0.25
+
+# Cuts settle a small book in a few rounds; a large one has too many near-equal allocations.
+SMALL_BOOK, MOST_CUT_ROUNDS = 60, 25
+
+# With few prices it is quicker to guard every order at once than to solve again for each.
+FEW_SLOTS = 30
+
+
+def allocate_by_welfare(
+    auction: Auction, time_limit: float | None = None
+) -> tuple[list[Exact], float]:
+    """The accepted ratios, and the most welfare that they may fall short by (0 if proven)."""
+    deadline = inf if time_limit is None else monotonic() + time_limit
+    ratios: list[Exact] = [0] * len(auction.book.orders)
+    gap = 0.0
+    parts = sorted(independent_parts(auction), key=len)
+    for done, members in enumerate(parts):
+        book = Book(auction.book.grid, tuple(auction.book.orders[i] for i in members))
+        share = (deadline - monotonic()) / (len(parts) - done)
+        best = _solve_part(replace(auction, book=book), monotonic() + share)
+        gap += best.gap
+        for i, ratio in zip(members, best.ratios, strict=True):
+            ratios[i] = ratio
+    return _without_empty_baskets(auction.book, ratios), gap
+
+
+def _without_empty_baskets(book: Book, ratios: list[Exact]) -> list[Exact]:
+    """A 0 MW parent with nothing sold above it has not won anything."""
+    empty = {i for i in range(len(ratios)) if not book.energy(i)}
+    idle = {i for i in empty if not any(ratios[m] and m not in empty for m in book.family(i))}
+    return [0 if i in idle else ratio for i, ratio in enumerate(ratios)]
+
+
+@dataclass
+class _Best:
+    """The best valid allocation so far, and a bound on any other."""
+
+    auction: Auction
+    ratios: list[Exact]
+    bound: float
+
+    @property
+    def welfare(self) -> float:
+        return float(self.auction.welfare(self.ratios))
+
+    @property
+    def gap(self) -> float:
+        gap = self.bound - self.welfare
+        return gap if gap > NOISE + 1e-11 * abs(self.bound) else 0.0
+
+    def offer(self, ratios: list[Exact], optimal: bool = False) -> bool:
+        """Keep an allocation if it is valid and no worse. True if it is valid."""
+        if find_prices(self.auction, ratios) is None:
+            return False
+        if self.auction.welfare(ratios) >= self.auction.welfare(self.ratios):
+            self.ratios = ratios
+        if optimal:
+            self.bound = self.welfare
+        return True
+
+
+def _solve_part(auction: Auction, deadline: float) -> _Best:
+    best = _Best(auction, [0] * len(auction.book.orders), _rough_bound(auction))
+    relaxed = WelfareModel(auction, reach(auction))
+    _prefer_trade(relaxed)
+    suspects: set[int] = set()
+    cuts = MOST_CUT_ROUNDS if len(auction.book.orders) <= SMALL_BOOK else 0
+    is_bound = True
+    while True:
+        # Under a time limit, half is kept for making the answer valid.
+        solved = relaxed.solve((monotonic() + deadline) / 2)
+        if is_bound:
+            best.bound = min(best.bound, solved.bound)
+        if not solved.found:
+            break
+        if best.offer(ratios := exact_ratios(relaxed), optimal=is_bound and solved.finished):
+            break
+        best.offer(_without_losers(auction, ratios))
+        suspects.update(losers := _losers(auction, ratios))
+        if not (best.gap and losers):
+            break
+        if not (is_bound := is_bound and (cuts := cuts - 1) >= 0 and cut_off(relaxed, ratios)):
+            for i in losers:
+                relaxed.switch(i).setub(0)
+    if best.gap and monotonic() < deadline:
+        _solve_with_prices(best, Relaxation.of(auction, deadline), suspects, deadline)
+    return best
+
+
+def _solve_with_prices(
+    best: _Best, relaxation: Relaxation, suspects: set[int], deadline: float
+) -> None:
+    """Guard the orders seen to lose money, and more as they turn up."""
+    auction = best.auction
+    for stepped in (False, True):
+        priced = relaxation.model_to_beat(best.welfare)
+        no_loss = NoLoss(priced, stepped)
+        no_loss.guard(no_loss.at_risk() if auction.book.grid.slots <= FEW_SLOTS else suspects)
+        _prefer_trade(priced)
+        while True:
+            priced.start_from(best.ratios)
+            solved = priced.solve(deadline, hard=True)
+            if not stepped and solved.bound >= best.welfare - 1:
+                best.bound = min(best.bound, solved.bound)
+            if not solved.found:
+                return
+            if best.offer(ratios := exact_ratios(priced), optimal=solved.finished and not stepped):
+                return
+            best.offer(_without_losers(auction, ratios))
+            if not (best.gap and solved.finished):
+                return
+            suspects.update(_losers(auction, ratios))
+            # Buyers and sellers may each be content at some price, but not at the same one.
+            if not (no_loss.guard(suspects) or no_loss.guard(i for i, r in enumerate(ratios) if r)):
+                break
+        if not no_loss.approximate:
+            return
+
+
+def _prefer_trade(welfare: WelfareModel) -> None:
+    """An order that just breaks even adds no welfare; of equal optima, take it.
+
+    In a large book that would cost time, so only offers at a curve's own price are nudged.
+    """
+    auction, small = welfare.auction, len(welfare.ratio) <= SMALL_BOOK
+    level = [
+        ratio
+        for order, ratio in zip(auction.book.orders, welfare.ratio, strict=True)
+        if small or all(order.price in auction.stairs[t].prices for t in order.slots)
+    ]
+    if level:
+        welfare.model.objective.expr += NOISE / 2 / len(level) * pyo.quicksum(level)
+
+
+def _rough_bound(auction: Auction) -> float:
+    """A bound that needs no solver: every order trades freely at the curves' own prices."""
+    prices = [stairs.near(0) for stairs in auction.stairs]
+    orders = range(len(auction.book.orders))
+    gains = sum(max(0, auction.book.surplus(i, prices)) for i in orders)
+    return float(auction.welfare([0] * len(orders)) + gains)
+
+
+def _losers(auction: Auction, ratios: Sequence[Exact]) -> list[int]:
+    """Accepted orders that lose money at the middle of the curves' range, worst first."""
+    supply = auction.book.supply(ratios)
+    if not all(stairs.holds(q) for stairs, q in zip(auction.stairs, supply, strict=True)):
+        return []
+    low, high = price_ranges(auction, supply)
+    if auction.venue.clearing.pricing == "mid-range":
+        high = [(a + b) // 2 for a, b in zip(low, high, strict=True)]
+    losses = {i: row.shortfall(high) for i, row in no_loss_rows(auction, ratios).items()}
+    return sorted((i for i in losses if losses[i] > 0), key=lambda i: -losses[i])
+
+
+def _without_losers(auction: Auction, ratios: Sequence[Exact]) -> list[Exact]:
+    """Drop the worst loss-maker until none is left, so that a time limit has an answer."""
+    kept = list(ratios)
+    while losers := _losers(auction, kept):
+        for member in auction.book.family(losers[0]):
+            kept[member] = 0
+    return kept

@@ -1,0 +1,94 @@
+"""The result of a stress test."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from advisor.bidding.candidate import LeftOut
+from advisor.evaluation.checks import Check
+from advisor.evaluation.choice import Goal
+from advisor.evaluation.metrics import Estimate
+from advisor.model.asset import Asset
+from advisor.model.auction import Auction
+from advisor.model.market import Market, Markets
+from advisor.model.published import Replayed
+from advisor.model.sheet import Sheet
+from advisor.model.venue import Allocation, Venue
+from advisor.rules.finding import Finding
+
+# A share of the unit's capacity.
+NEXT_TO_NOTHING = 0.01
+
+
+@dataclass(frozen=True)
+class StructureResult:
+    """`differences` are this structure less the recommended one, paired day by day."""
+
+    name: str
+    description: str
+    sheet: Sheet
+    metrics: Mapping[str, Estimate]
+    differences: Mapping[str, Estimate]
+    missed_by_period: tuple[float, ...]
+    on_frontier: bool
+    warnings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class Safer:
+    """The leader on a measure of risk, and the profit that it gives up to the best earner."""
+
+    name: str
+    cost: Estimate
+
+
+@dataclass(frozen=True)
+class PrbDay:
+    """One of the days, for a picture. `own` is where the structure's orders are in the book."""
+
+    structure: str
+    number: int
+    auction: Auction
+    own: range
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`close_with` are as good as the recommended structure; `undecided` cannot be told from it."""
+
+    asset: Asset
+    venue: Venue
+    market: Market | Markets | Replayed
+    rule: Allocation
+    scenarios: int
+    seed: int
+    goal: Goal
+    recommended: str
+    best_earner: str
+    close_with: tuple[str, ...]
+    undecided: tuple[str, ...]
+    least_exposed: Safer
+    fewest_prbs: Safer
+    priced_out: bool
+    structures: tuple[StructureResult, ...]
+    mean_prices: tuple[float, ...]
+    cross_check: Check | None
+    stress: tuple[Check, ...] = ()
+    prb_day: PrbDay | None = None
+    shapes_tried: int = 0
+    left_out: tuple[LeftOut, ...] = ()
+    notes: tuple[str, ...] = ()
+    written: tuple[str, ...] = ()
+
+    def structure(self, name: str) -> StructureResult:
+        return {structure.name: structure for structure in self.structures}[name]
+
+    @property
+    def beaten_by(self) -> str | None:
+        """The best earner, if it lost a close call although it earns measurably more."""
+        ahead = self.structure(self.best_earner).differences["profit"].low > 0
+        return self.best_earner if ahead and self.best_earner in self.close_with else None
+
+    @property
+    def never_clears(self) -> bool:
+        sold = max(structure.metrics["accepted_mwh"].mean for structure in self.structures)
+        return sold < NEXT_TO_NOTHING * self.asset.offered_mwh

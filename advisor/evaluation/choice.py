@@ -1,0 +1,107 @@
+"""Choose between candidates that met the same days."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from advisor.evaluation.metrics import Tally
+
+Objective = Literal["profit", "exposure"]
+# A call is close if the whole paired interval is within this share of the best profit.
+CLOSE = 0.01
+HALF_A_PENNY = 0.005
+
+
+@dataclass(frozen=True)
+class Goal:
+    """With a risk limit, the goal is the best earner within it."""
+
+    objective: Objective = "profit"
+    max_prb_probability: float | None = None
+
+    @property
+    def metric(self) -> str:
+        """The metric that decides."""
+        if self.objective == "exposure" and self.max_prb_probability is None:
+            return "missed_value"
+        return "profit"
+
+    @property
+    def tie_breaks(self) -> tuple[str, ...]:
+        """The metrics that settle a close call, in turn."""
+        return ("regret",) if self.metric == "profit" else ("profit", "regret")
+
+
+class Decision(NamedTuple):
+    """`close` are as good as the pick. `undecided` might be better or much worse."""
+
+    pick: int
+    close: tuple[int, ...] = ()
+    undecided: tuple[int, ...] = ()
+
+
+def ranked(tally: Tally, among: Sequence[int], metric: str) -> list[int]:
+    """The best mean first. Equals keep their order."""
+    means, sign = tally.means(metric), -1 if metric == "profit" else 1
+    return sorted(among, key=lambda candidate: round(sign * means[candidate], 8))
+
+
+def leaders(tally: Tally, among: Sequence[int], metric: str) -> list[int]:
+    """Those that no other clearly beats on a metric."""
+    order = ranked(tally, among, metric)
+    return [
+        c
+        for place, c in enumerate(order)
+        if all(tally.difference(c, better, metric).could_be_zero for better in order[:place])
+    ]
+
+
+def eligible(tally: Tally, goal: Goal, cautious: bool = False) -> list[int]:
+    """Those within the risk limit, or failing that the least risky.
+
+    The best of many candidates tends to be one that was lucky, so a `cautious` choice prefers
+    those whose whole interval is within the limit.
+    """
+    everyone = range(len(tally.sums))
+    # A sheet priced below the unit's cost misses nothing, but is no advice.
+    sound = [c for c in everyone if tally.estimate(c, "profit").high >= 0] or list(everyone)
+    if (limit := goal.max_prb_probability) is None:
+        return sound
+    risks = {c: tally.estimate(c, "prb_probability") for c in sound}
+    surely = [c for c in sound if cautious and risks[c].high <= limit]
+    limit = max(limit, min(risk.mean for risk in risks.values()))
+    return surely or [c for c in sound if risks[c].mean <= limit]
+
+
+def decide(
+    tally: Tally, complexity: Sequence[tuple[int, ...]], goal: Goal, cautious: bool = False
+) -> Decision:
+    """The best mean, unless the days show others to be as good; then regret and simplicity."""
+    allowed = sorted(eligible(tally, goal, cautious), key=complexity.__getitem__)
+    best, *others = ranked(tally, allowed, goal.metric)
+    margin = max(CLOSE * abs(max(tally.means("profit")[c] for c in allowed)), HALF_A_PENNY)
+    close, undecided = [best], []
+    for other in others:
+        gap = tally.difference(other, best, goal.metric)
+        if max(-gap.low, gap.high) > margin:
+            if gap.could_be_zero:
+                undecided.append(other)
+        # Whoever asks for the least exposure gets it wherever the days can tell.
+        elif gap.could_be_zero or goal.metric == "profit":
+            close.append(other)
+    if undecided:
+        return Decision(best, tuple(close[1:]), tuple(undecided))
+    finalists = close
+    for metric in goal.tie_breaks:
+        finalists = leaders(tally, finalists, metric)
+    pick = min(finalists, key=lambda c: (complexity[c], close.index(c)))
+    return Decision(pick, tuple(c for c in close if c != pick))
+
+
+def frontier(cost: Sequence[float], profit: Sequence[float]) -> list[int]:
+    """Those that no other beats on both counts, from the least cost to the most profit."""
+    found: list[int] = []
+    for candidate in sorted(range(len(cost)), key=lambda c: (cost[c], -profit[c])):
+        if not found or profit[candidate] > profit[found[-1]]:
+            found.append(candidate)
+    return found

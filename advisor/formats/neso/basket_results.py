@@ -1,0 +1,116 @@
+"""The EAC's sell-order file as published results, one delivery day at a time."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+
+from advisor.formats.text import refuse
+from advisor.model.basket_sheets import basket_rows
+from advisor.model.block_codes import to_book
+from advisor.model.grid import Exact, Grid
+from advisor.model.published import Label, Published
+from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Leg, Row, Sheet
+from advisor.model.venue import Venue
+
+# NESO does not publish what `reasonRejected` means. These are inferred from its rows.
+IN_THE_MONEY = {"11": False, "13": True, "21": False, "22": True}
+
+
+def legs_by_day(legs: Sequence[Leg], venue: Venue, file: str) -> dict[date, list[Leg]]:
+    day_of = cache(
+        lambda start: venue.calendar.containing(start, venue.calendar.period_minutes[0])[0]
+    )
+    days: dict[date, list[Leg]] = {}
+    for leg in legs:
+        if leg.kind not in (PARENT, CHILD, SUBSTITUTABLE):
+            raise refuse(
+                f"'{leg.kind}' is not {PARENT}, {CHILD} or {SUBSTITUTABLE}", file, leg.line
+            )
+        if leg.end <= leg.start:
+            raise refuse("deliveryEnd is not after deliveryStart", file, leg.line)
+        if leg.ratio is None and leg.executed is None:
+            cause = "there is no acceptanceRatio or executedQuantity, so this is not a result"
+            raise refuse(cause, file, leg.line)
+        days.setdefault(day_of(leg.start), []).append(leg)
+    return days
+
+
+def published_baskets(day: date, legs: list[Leg], venue: Venue, file: str) -> Published:
+    """The six EFAs are periods 1 to 6; reserve's half-hours follow them, named by their times."""
+    efas = list(pairwise(venue.calendar.bounds(day, venue.calendar.period_minutes[0])))
+    windows = {
+        w: t
+        for t, w in enumerate([*efas, *sorted({(leg.start, leg.end) for leg in legs} - set(efas))])
+    }
+    products = {name: n for n, name in enumerate(sorted({leg.product for leg in legs}))}
+
+    def slot_of(leg: Leg) -> int:
+        return products[leg.product] * len(windows) + windows[leg.start, leg.end]
+
+    grid = _grid(venue.grid(day), list(windows), tuple(products))
+    prices = _prices(legs, [slot_of(leg) for leg in legs], file)
+    sheet = Sheet(file, grid.periods, tuple(basket_rows(legs, slot_of)))
+    if len({row.id for row in sheet.rows}) < len(sheet.rows):
+        raise refuse(f"an orderID is used by two orders on {day}", file)
+    for row in sheet.rows:
+        if any(
+            leg.price != row.price or leg.product in [o.product for o in row.legs[:n]]
+            for n, leg in enumerate(row.legs)
+        ):
+            raise refuse(
+                f"the rows of order {row.id} differ in price, or repeat a product", file, row.line
+            )
+    grid = sheet.fitted(grid).refined(prices.values(), ())
+    ticks = [grid.price_ticks(prices.get(slot, Decimal(0))) for slot in range(grid.slots)]
+    labels = [_label(row, day) for row in sheet.rows]
+    return Published(
+        to_book(sheet, venue, grid), [_ratio(row) for row in sheet.rows], ticks, labels, day
+    )
+
+
+def _grid(efas: Grid, windows: list[tuple[datetime, datetime]], products: tuple[str, ...]) -> Grid:
+    return replace(
+        efas,
+        minutes=tuple(-((start - end) // timedelta(minutes=1)) for start, end in windows),
+        day_periods=len(windows),
+        products=products,
+        names=tuple(
+            "" if t < efas.periods else f"{a:%H:%M}-{b:%H:%M} UTC"
+            for t, (a, b) in enumerate(windows)
+        ),
+    )
+
+
+def _prices(legs: list[Leg], slots: list[int], file: str) -> dict[int, Decimal]:
+    prices: dict[int, Decimal] = {}
+    for leg, slot in zip(legs, slots, strict=True):
+        if leg.cleared is not None and prices.setdefault(slot, leg.cleared) != leg.cleared:
+            cause = f"the clearing price is {leg.cleared}, but {prices[slot]} on an earlier line"
+            raise refuse(f"{cause}, for the same product and window", file, leg.line)
+    for leg, slot in zip(legs, slots, strict=True):
+        if leg.mw and slot not in prices:
+            raise refuse(
+                f"no row has a clearingPrice for {leg.product} in this window", file, leg.line
+            )
+    return prices
+
+
+def _ratio(row: Row) -> Exact:
+    leg = max(row.legs, key=lambda leg: leg.mw) if len(row.legs) > 1 else row.legs[0]
+    if leg.ratio in (0, 1):
+        return int(leg.ratio)
+    if leg.executed is not None and leg.mw:
+        return min(abs(Fraction(leg.executed) / Fraction(leg.mw)), Fraction(1))
+    return min(max(Fraction(leg.ratio or 0), Fraction(0)), Fraction(1))
+
+
+def _label(row: Row, day: date) -> Label:
+    products = "+".join(leg.product for leg in row.legs)
+    code = row.legs[0].reason
+    return Label(
+        row.line, products, day, basket=row.link, code=code, in_the_money=IN_THE_MONEY.get(code)
+    )

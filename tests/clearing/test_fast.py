@@ -1,0 +1,114 @@
+import os
+import subprocess
+import sys
+from random import Random
+
+import numpy as np
+import pytest
+
+from advisor.api.inputs import GivenMarket
+from advisor.bidding.candidate import offer_of
+from advisor.bidding.standard import standard_structures
+from advisor.clearing.fast import jit
+from advisor.clearing.fast.batch import clear_packed, no_candidate
+from advisor.clearing.fast.packing import pack_book, pack_days
+from advisor.clearing.fast.single import allocate_compiled
+from advisor.clearing.reference import clear_auction, priced_outcome
+from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.markets.simulated import SimulatedMarket
+from advisor.model.progress import silent
+from tests import brute_force, ties
+from tests.helpers import GB, asset, auction, buy, sell
+
+
+def compiled(case, rule):
+    """The engine's allocation, audited, and the engine's own prices."""
+    ratios = allocate_compiled(case, rule, print)
+    if ratios is None:
+        return None, None
+    grid = case.book.grid
+    cleared = clear_packed(pack_days([case], [0]), no_candidate(grid), GB, grid, rule)
+    return priced_outcome(case, ratios), tuple(cleared.results[0, 0, : grid.slots])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_engine_and_the_reference_agree(seed):
+    random, exact = Random(seed), 0
+    for _ in range(200):
+        families, steps = random.choice([2, 5, 9, 16]), random.choice([1, 1, 3])
+        case = brute_force.random_gb_auction(random, families, 6, random.choice([4, 20]), steps)
+        outcome, prices = compiled(case, "merit")
+        assert outcome == clear_auction(case, "merit")
+        assert prices == outcome.prices
+        outcome, prices = compiled(case, "welfare")
+        # With one demand step the optimum always has valid prices.
+        assert outcome is not None or steps > 1
+        if outcome is not None:
+            exact += 1
+            assert case.welfare(outcome.ratios) == case.welfare(
+                clear_auction(case, "welfare").ratios
+            )
+            assert prices == outcome.prices
+    assert exact > 150
+
+
+def test_the_engine_matches_brute_force():
+    random = Random(11)
+    for _ in range(150):
+        case = brute_force.random_gb_auction(random, most_steps=1)
+        outcome, _ = compiled(case, "welfare")
+        assert brute_force.gb_state(case, outcome.ratios)[0] == brute_force.best_gb_welfare(case)
+
+
+def test_an_optimum_without_valid_prices_is_left_to_the_milp():
+    case = auction([sell(1, 500, 8)], [(900, 6), (400, 4)])
+    assert allocate_compiled(case, "welfare", print) is None
+
+
+def test_books_beyond_the_engine_are_declined():
+    assert pack_book(auction([buy(1, 5, 1)], []).book, GB) is None
+    assert pack_book(auction([sell(n, 5, 1, groups=("g",)) for n in (1, 2)], []).book, GB) is None
+    assert allocate_compiled(auction([sell(1, 5, 1)], [(9, 10**7)]), "welfare", print) is None
+
+
+@pytest.mark.parametrize("rule", ["merit", "welfare"])
+def test_whole_runs_agree_between_engines(rule):
+    """Prices, sales and tags too. Under welfare, each day on which they differ must be a tie."""
+    market = SimulatedMarket(GivenMarket.of("dlh").market, GB, GB.grid(), seed=5)
+    candidates = [c.orders for c in standard_structures(offer_of(asset(capacity_mw=16), GB))]
+    results = []
+    for engine in ("auto", "milp"):
+        with Runner(engine, 1, silent) as runner:
+            results.append(next(runner.results(ScenarioRun("", market, rule, 20), candidates)))
+    differing = np.argwhere((results[0] != results[1]).any(axis=2))
+    assert rule == "welfare" or not len(differing)
+    chunk = market.chunk(0, 0, 20)
+    # The first day too, so that the proof is exercised when nothing differs.
+    for n, c in [(0, 0), *differing] if rule == "welfare" else ():
+        ratios = ties.engine_ratios(market, chunk, n, candidates[c])
+        assert ties.row_if_optimal(chunk.day(n), candidates[c], *ratios) == list(results[0][n, c])
+
+
+def test_the_engine_works_with_nowhere_to_cache(write):
+    script = (
+        "from advisor.clearing.fast import jit\n"
+        "def double(x): return 2 * x\n"
+        "with jit.on_compile(lambda: print('told')):\n"
+        "    print(jit.cache_folder(), jit.entry(double)(4))"
+    )
+    env = os.environ | {"ADVISOR_CACHE_DIR": str(write("a-file", "x") / "cache")}
+    ran = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
+    assert ran.stdout.split() == ["told", "None", "8"]
+
+
+def test_the_cache_folder_is_probed_without_a_temporary_file(tmp_path, monkeypatch):
+    """`tempfile` retries a denied folder for hours on Windows."""
+
+    def denied(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setenv("ADVISOR_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("tempfile._mkstemp_inner", lambda *_: pytest.fail("tempfile was used"))
+    assert list(jit.cache_folder.__wrapped__().iterdir()) == []
+    monkeypatch.setattr(os, "open", denied)
+    assert jit.cache_folder.__wrapped__() is None

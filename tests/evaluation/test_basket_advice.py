@@ -1,0 +1,235 @@
+import csv
+from dataclasses import replace
+from datetime import date
+from itertools import product
+from random import Random
+from statistics import median
+
+import pytest
+
+import advisor
+from advisor.api.contest import Inputs
+from advisor.api.inputs import GivenMarket
+from advisor.bidding.candidate import Structure
+from advisor.bidding.catalogue import structures_for
+from advisor.clearing.fast.basket_clearing import allocate_baskets
+from advisor.clearing.fast.responses import responses
+from advisor.evaluation.compiled import Compiled
+from advisor.formats.yaml_out import to_yaml
+from advisor.model.packed import UNIT_PRB_ENERGY
+from tests import ties
+from tests.baskets import basket, sheet_text
+from tests.helpers import EXAMPLES, published
+
+PRODUCTS = ["DCL", "DML", "DRL", "DCH", "DMH", "DRH"]
+DAY = date(2026, 3, 29)
+
+
+def small_market(name, level, rivals=5, spread=0.6):
+    return advisor.Market(
+        name=name,
+        venue="gb-eac",
+        product=name,
+        demand=[{"mw": 20, "price": 9}, {"mw": 2, "price": 0, "caps_price": False}],
+        level=dict.fromkeys(("p10", "median", "p90"), level),
+        rivals={
+            "count": rivals,
+            "sizes_mw": [6],
+            "structures": {"single-period": 1, "single-period-curtailable": 1},
+            "price_spread": spread,
+        },
+    )
+
+
+def random_unit(random, write, **keys):
+    products = {
+        name: {
+            "capacity_mw": [random.choice([0, 4, 6, 8, 8]) for _ in range(6)],
+            "price": random.randint(-300, 500) / 100,
+            "market": str(
+                write(f"{name}.yaml", to_yaml(small_market(name, random.choice([-2, 3, 4]))))
+            ),
+        }
+        for name in random.sample(PRODUCTS, random.randint(1, 4))
+    }
+    return advisor.Unit(products=products, date=DAY, **keys)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_structures_are_valid_deliverable_and_only_left_out_for_a_minimum(write, tmp_path, seed):
+    random = Random(seed)
+    limits = {
+        "min_mw": random.choice([0, 0, 3]),
+        "min_run_periods": random.choice([1, 1, 2]),
+        "low_mw": 7,
+    }
+    unit = random_unit(random, write, **limits)
+    advice = advisor.suggest(
+        unit, scenarios=2, out=tmp_path / "out", format=["csv", "xlsx"][seed % 2]
+    )
+    assert all(
+        report.findings == () for report in advisor.validate(advice.written, unit=unit).sheets
+    )
+    assert not [item for item in advice.left_out if "would break" in item.reason]
+    for structure in advice.structures:
+        baskets = {}
+        for row in structure.sheet.rows:
+            low = sum(leg.mw for leg in row.legs if leg.product.endswith("L"))
+            baskets.setdefault(row.link, [[0], [0]])[row.code.startswith("SUB")].append(low)
+        assert len(baskets) <= 25
+        assert all(sum(firm) + max(substitutes) <= 7 for firm, substitutes in baskets.values())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_compiled_routes_agree_with_the_milp(write, seed):
+    random = Random(seed)
+    unit = random_unit(random, write, min_run_periods=1 + seed % 2)
+    contest = Inputs(unit, (), {"scenarios": 3, "seed": seed})
+    grid = replace(contest.venue.grid(DAY), products=contest.products())
+    market, _ = contest.simulated(grid)
+    built = structures_for(contest.unit.asset(contest.venue, grid), contest.venue, market.outlook)
+    candidates = [item.orders for item in built.standard if isinstance(item, Structure)]
+    chunk = market.chunk(0, 0, 3)
+    engine = Compiled(market, "welfare", candidates, enabled=True)
+    compiled = engine.clear(chunk)
+    assert not compiled[..., -1].any()
+    # Optima can tie, so each result is held to the MILP's welfare, not to its allocation.
+    for n, c in product(range(3), range(len(candidates))):
+        if choices := engine.choices.get(c):
+            found = responses(chunk.packed, market.venue, grid, choices.most_mw)
+            ours = allocate_baskets(choices, found, chunk.packed.unit_ranks)[n]
+            ratios = ties.rivals_given(market, chunk, n, choices.book.supply(ours)), ours
+        else:
+            ratios = ties.engine_ratios(market, chunk, n, candidates[c])
+        exact = ties.row_if_optimal(chunk.day(n), candidates[c], *ratios)
+        assert exact[: UNIT_PRB_ENERGY + 1] == list(compiled[n, c, : UNIT_PRB_ENERGY + 1])
+
+
+def test_a_shared_limit_is_missed_once_and_in_its_best_product(write):
+    # One rival sells 6 MW at the level, and the unit's 30 MW never fit the 22 wanted.
+    products = {
+        name: {
+            "capacity_mw": 30,
+            "price": 1,
+            "market": str(write(f"{name}.yaml", to_yaml(small_market(name, level, 1, 0)))),
+        }
+        for name, level in (("DCL", 3), ("DML", 5))
+    }
+    advice = advisor.suggest(advisor.Unit(products=products, date=date(2026, 1, 5)), scenarios=2)
+    metrics = advice.structure("single-period").metrics
+    assert [metrics[m].mean for m in ("prb_mwh", "missed_mwh", "missed_value")] == [
+        720,
+        720,
+        720 * 4,
+    ]
+
+
+def test_written_baskets_compare_as_they_were_suggested(tmp_path):
+    unit = EXAMPLES / "eac-battery.yaml"
+    advice = advisor.suggest(unit, scenarios=5, out=tmp_path, report=tmp_path / "r.html")
+    again = advisor.compare(
+        [tmp_path / f"{s.name}.csv" for s in advice.structures], unit=unit, scenarios=5
+    )
+    assert [s.metrics for s in again.structures] == [s.metrics for s in advice.structures]
+    assert any("State-of-energy" in note for note in advice.notes)
+
+
+def test_a_product_selects_todays_venue_and_its_market():
+    advice = advisor.suggest(
+        advisor.Unit(product="drh", capacity_mw=5, price=-8), scenarios=20, search=False
+    )
+    assert (advice.venue.name, advice.market.name) == ("gb-eac", "drh")
+    assert "tomorrow" in " ".join(advice.notes)
+
+
+@pytest.mark.parametrize("name", PRODUCTS)
+def test_built_in_markets_have_the_last_twelve_months_medians(name):
+    rows = csv.DictReader(published("neso/price_history.csv").read_text().splitlines())
+    year = [row for row in rows if row["Service"] == name and row["EFA Date"] >= "2025-02-21"]
+    real = [
+        median(float(row["Clearing Price"]) for row in year if row["EFA"] == str(t))
+        for t in range(1, 7)
+    ]
+    assert advisor.profile_market(name.lower(), scenarios=2000).prices.median == pytest.approx(
+        real, rel=0.1, abs=0.15
+    )
+
+
+def test_a_blended_price_is_not_taken_for_a_products_own(write):
+    sheet = write("s.csv", sheet_text(basket(1, 1, ("P", 6, {"DCL": 5, "DRL": 5}))))
+    with pytest.raises(advisor.InputError, match="give --unit"):
+        advisor.compare(sheet)
+
+
+def fixed_products(write, **levels):
+    """In each product one rival sells 6 MW at the level, so the unit's 10 MW fit beside it."""
+    return {
+        name: {
+            "capacity_mw": 10,
+            "price": 1,
+            "market": str(write(f"{name}.yaml", to_yaml(small_market(name, level, 1, 0)))),
+        }
+        for name, level in levels.items()
+    }
+
+
+@pytest.mark.parametrize("best", ["DCL", "DML", "DRL"])
+def test_baskets_lead_with_the_product_that_pays_best(write, best):
+    products = fixed_products(write, **{"DCL": 3, "DML": 2, "DRL": 4} | {best: 7})
+    advice = advisor.suggest(advisor.Unit(products=products, date=date(2026, 1, 5)), scenarios=2)
+    single = advice.structure("single-period")
+    assert {leg.product for row in single.sheet.rows for leg in row.legs} == {best}
+    assert (single.metrics["profit"].mean, single.metrics["regret"].mean) == (10 * 24 * 6, 0)
+
+
+def test_selling_the_poorer_product_misses_nothing_but_is_regretted(write):
+    unit = advisor.Unit(products=fixed_products(write, DCL=3, DML=5), date=date(2026, 1, 5))
+    sheets = [
+        write(f"{name}.csv", sheet_text(*(basket(t, t, ("P", 1, {name: 10})) for t in range(1, 7))))
+        for name in ("DCL", "DML")
+    ]
+    advice = advisor.compare(sheets, unit=unit, scenarios=2)
+    metrics = advice.structure("DCL").metrics
+    assert [metrics[m].mean for m in ("profit", "missed_value", "regret")] == [480, 0, 480]
+    assert advice.recommended == "DML"
+
+
+@pytest.mark.parametrize("products", [{}, {"DCH": {"capacity_mw": 5, "price": -30}}])
+def test_no_order_asks_less_than_the_floor(products):
+    unit = advisor.Unit(products={"DRH": {"capacity_mw": 5, "price": -25}} | products, date=DAY)
+    advice = advisor.suggest(unit, scenarios=2, search=False)
+    rows = [row for structure in advice.structures for row in structure.sheet.rows]
+    assert {row.price for row in rows if row.volumes} == {-20}
+    assert any("below gb-eac's floor of -20" in note for note in advice.notes)
+
+
+@pytest.mark.parametrize("day", [date(2026, 3, 29), date(2026, 10, 25)])
+@pytest.mark.parametrize("names", [PRODUCTS, ["DCL"]])
+def test_a_clock_change_day_stays_on_the_compiled_engine(write, monkeypatch, day, names):
+    """Even with demand bid for at the venue's cap, which makes the largest sums."""
+    monkeypatch.setattr(
+        "advisor.evaluation.runner.clear_task", lambda _: pytest.fail("the MILP ran")
+    )
+    products = {}
+    for name in names:
+        market = GivenMarket.of(name.lower()).market.model_dump()
+        market["demand"][0]["price"] = 999.99
+        file = write(f"{name}.yaml", to_yaml(advisor.Market(**market)))
+        products[name] = {"capacity_mw": 100, "price": 1, "market": str(file)}
+    advice = advisor.suggest(advisor.Unit(products=products, date=day), scenarios=3, search=False)
+    assert advice.structure(advice.recommended).metrics["profit"].mean > 0
+
+
+def test_the_best_earner_is_recommended_in_markets_of_the_last_90_days(tmp_path):
+    history, products = published("neso/price_history.csv"), {}
+    for name, price in zip(PRODUCTS, (1.5, 4, 11, 1, 0, -6), strict=True):
+        market = tmp_path / f"{name}.yaml"
+        advisor.calibrate(history, product=name, start=date(2025, 11, 23), out=market, scenarios=2)
+        mw = 100 if name.startswith("DC") else 50
+        products[name] = {"capacity_mw": mw, "price": price, "market": str(market)}
+    days = [date(2026, 10, 20), date(2026, 3, 29), date(2026, 10, 25)]
+    for seed, day in enumerate(days):
+        unit = advisor.Unit(products=products, low_mw=100, high_mw=100, date=day)
+        advice = advisor.suggest(unit, seed=seed, scenarios=60)
+        profits = {s.name: s.metrics["profit"].mean for s in advice.structures}
+        assert advice.recommended == max(profits, key=profits.get)

@@ -1,0 +1,111 @@
+"""The best that a unit could do at given prices, against brute force and a MILP."""
+
+from dataclasses import replace
+from datetime import date
+from itertools import accumulate, groupby, product
+from random import Random
+
+import highspy
+import numpy as np
+import pytest
+
+import advisor
+from advisor.evaluation.best_cycling import best_cycling
+from advisor.evaluation.best_running import best_running
+from advisor.formats.library import load_venue
+from advisor.model.lay_out import lay_out
+
+CLOCKS_BACK = date(2026, 10, 25)
+
+
+def best_by_enumeration(when_on, shortest, start_cost):
+    def value(plan):
+        runs = [len(list(run)) for on, run in groupby(plan) if on]
+        total = sum(money for on, money in zip(plan, when_on, strict=True) if on)
+        return total - start_cost * len(runs) if min(runs, default=shortest) >= shortest else 0
+
+    return max(map(value, product([False, True], repeat=len(when_on))))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_plant_with_a_minimum_load_a_minimum_run_and_starts(seed):
+    random, venue = Random(seed), load_venue("hupx-ida3")
+    capacity = [random.choice([0, 4, 6, 6, 6]) for _ in range(12)]
+    least, shortest, start = random.choice([0, 3]), random.randint(1, 4), random.choice([0, 15])
+    unit = advisor.Unit(
+        capacity_mw=capacity, price=0, min_mw=least, min_run_periods=shortest, start_cost=start
+    )
+    margins = [random.randint(-9, 9) for _ in capacity]
+    when_on = [
+        max(margin * most, margin * max(least, 0.1)) if most else -np.inf
+        for margin, most in zip(margins, capacity, strict=True)
+    ]
+    found = best_running(lay_out(unit, venue, venue.grid(minutes=60)), np.array([margins], float))
+    assert found[0] == pytest.approx(best_by_enumeration(when_on, shortest, start))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_products_that_share_limits_on_a_long_day(seed):
+    random, venue, names = Random(seed), load_venue("gb-eac"), ("DCL", "DML", "DRL", "DCH")
+    most = [random.randint(3, 5) for _ in names]
+    least, shortest = random.choice([0, 3]), random.choice([1, 3])
+    unit = advisor.Unit(
+        products={n: {"capacity_mw": mw, "price": 0} for n, mw in zip(names, most, strict=True)},
+        low_mw=7,
+        min_mw=least,
+        min_run_periods=shortest,
+    )
+    margins = np.array([[random.randint(-9, 5) for _ in range(6)] for _ in names], float)
+    outputs = product(*([0, *range(max(least, 1), mw + 1)] for mw in most))
+    mixes = np.array([mix for mix in outputs if any(mix) and sum(mix[:3]) <= 7])
+    when_on = (mixes @ margins).max(axis=0) * [5, 4, 4, 4, 4, 4]
+    asset = lay_out(unit, venue, replace(venue.grid(CLOCKS_BACK), products=names))
+    assert best_running(asset, margins.reshape(1, -1))[0] == best_by_enumeration(
+        when_on, shortest, 0
+    )
+
+
+def test_a_store_against_brute_force():
+    random = Random(0)
+    for _ in range(150):
+        prices, energy = [random.randint(-40, 40) for _ in range(5)], random.randint(1, 3)
+        # At 2 MW and 50%, an hour stores 1 MWh or discharges up to 2.
+        plans = product([-2, -1, 0, 1], repeat=5)
+        best = max(
+            sum(
+                -2 * m * price if m > 0 else -m * (price - 3)
+                for m, price in zip(plan, prices, strict=True)
+            )
+            for plan in plans
+            if all(0 <= stored <= energy for stored in accumulate(plan))
+        )
+        assert best_cycling(prices, [3] * 5, [2] * 5, energy, 0.5)[0] == pytest.approx(best)
+
+
+def store_by_milp(prices, cost, most, energy, efficiency, sold=None):
+    model, stored, profit = highspy.Highs(), 0, 0
+    model.silent()
+    model.setOptionValue("mip_rel_gap", 0)
+    for t, (price, mwh) in enumerate(zip(prices, most, strict=True)):
+        charge, charging = model.addVariable(0, mwh), model.addBinary()
+        out = model.addVariable(*((0, mwh) if sold is None else (sold[t] - 1e-7, sold[t] + 1e-7)))
+        model.addConstrs(charge <= mwh * charging, out <= mwh * (1 - charging))
+        stored = stored + efficiency * charge - out
+        model.addConstrs(stored >= 0, stored <= energy)
+        profit = profit + (price - cost) * out - price * charge
+    model.maximize(profit)
+    return model.getObjectiveValue()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_store_never_charges_and_discharges_at_once(seed):
+    random = Random(seed)
+    periods, cost = random.choice([23, 24, 25]), random.choice([0, 5])
+    prices = [
+        random.gauss(-120, 15) if 9 <= t < 16 else random.gauss(60, 50) for t in range(periods)
+    ]
+    most = [random.choice([50, 50, 50, 33.3, 0]) if seed % 2 else 50 for _ in prices]
+    limits = most, random.choice([20, 100, 170]), random.choice([0.7, 0.88])
+    margin, sold = best_cycling(prices, [cost] * periods, *limits)
+    assert margin == pytest.approx(store_by_milp(prices, cost, *limits))
+    assert margin == pytest.approx(store_by_milp(prices, cost, *limits, sold))
