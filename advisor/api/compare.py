@@ -86,7 +86,7 @@ def compare(
                 f"{sheet.name} offers nothing on day {spans(idle)}, which counts as missed."
             )
     if len(set(grid.minutes)) > 1 and grid.periods > grid.day_periods:
-        day_grid = replace(day_grid, minutes=venue.grid().minutes)
+        day_grid = day_grid.with_minutes(venue.grid().minutes)
         notes.append("The clock change is left out: each day is simulated as an ordinary one.")
     candidates = [
         Candidate(

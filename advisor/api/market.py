@@ -1,6 +1,5 @@
 """`advisor market`."""
 
-from dataclasses import replace
 from datetime import date
 from os import fspath
 from pathlib import Path
@@ -59,6 +58,4 @@ def _grid(market: Market, venue: Venue) -> Grid:
     level = market.level.median
     minutes = 24 * 60 // len(level) if isinstance(level, tuple) and level else None
     grid = venue.grid(minutes=minutes if minutes in venue.calendar.period_minutes else None)
-    return (
-        replace(grid, products=(market.product or venue.products[0],)) if venue.products else grid
-    )
+    return grid.with_products([market.product or venue.products[0]]) if venue.products else grid

@@ -36,7 +36,7 @@ def replay_run(
     request: ReplayRequest, runner: Runner, venue: Venue, grid: Grid, options: Simulation
 ) -> tuple[ScenarioRun, list[str]]:
     """The published days less the user's own orders, each first cleared untouched."""
-    if grid.slots != 6 or grid.volume_tick != 1 or venue.sheet == "baskets":
+    if len(grid.slots) != 6 or grid.volume_tick != 1 or venue.sheet == "baskets":
         raise InputError(f"a replay is of NESO's block auctions, not of {venue.name}")
     blocks, curves, product, portfolio = request
     product, days, notes = _read_days(blocks, curves, product, venue)
@@ -103,10 +103,10 @@ def _days(
     """Each day with orders, or None if it has no curve, and whether its book is whole."""
     grid, first = published.book.grid, published.first_day
     assert first is not None
-    whole, offset = whole_slots(published, bought), grid.products.index(product) * grid.periods
+    whole, slots = whole_slots(published, bought), grid.slots_of[product]
     for start in range(0, grid.periods, grid.day_periods):
         periods = range(start, start + grid.day_periods)
-        if not any(offset + t in published.book.sales for t in periods):
+        if not any(slots[t] in published.book.sales for t in periods):
             continue
         curves = {t: curve for t in periods if (curve := bought.get((first, product, t)))}
         steps = [CurveRow(t - start, *step) for t, curve in curves.items() for step in curve.steps]
@@ -115,4 +115,4 @@ def _days(
             raise refuse(f"the auction of {first} has figures between {venue.name}'s ticks", file)
         day = first + timedelta(days=start // grid.day_periods)
         cut = published_day(published, product, day, steps, venue) if curves else None
-        yield cut, all(offset + t in whole for t in curves)
+        yield cut, all(slots[t] in whole for t in curves)

@@ -78,7 +78,7 @@ def joint_run(
     markets: Sequence[GivenMarket], venue: Venue, grid: Grid, options: Simulation
 ) -> tuple[SimulatedMarket | ProductMarkets, ScenarioRun, list[str]]:
     """One run over a market for each product. Several products cost more, and get fewer days."""
-    single = replace(grid, products=grid.products[:1])
+    single = grid.with_products(grid.products[:1])
     runs = [simulated_run(given, venue, single, options) for given in markets]
     first, run, _ = runs[0]
     if len(runs) == 1:

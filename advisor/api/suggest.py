@@ -56,7 +56,7 @@ def suggest(
             day = date.today() + timedelta(days=1)
             inputs.notes.append(f"The unit has no date, so the baskets are for tomorrow, {day}.")
         grid = venue.grid(day, minutes=given.unit.stated_minutes(venue))
-        asset = given.asset(venue, replace(grid, products=inputs.products()))
+        asset = given.asset(venue, grid.with_products(inputs.products()))
         if nord_pool and format == "json":
             inputs.notes += _contract_notes(nord_pool, grid, venue, day)
     sheet_builder = SheetBuilder(venue, asset, day, given.unit.nord_pool)

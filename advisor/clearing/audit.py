@@ -42,7 +42,7 @@ def _losses(auction: Auction, outcome: Outcome) -> Iterator[str]:
     grid, orders = auction.book.grid, auction.book.orders
     gains = [
         sum(
-            ratio * mw * grid.minutes[slot % grid.periods] * (order.price - outcome.prices[slot])
+            ratio * mw * grid.minutes[grid.period_of[slot]] * (order.price - outcome.prices[slot])
             for slot, mw in order.volumes
         )
         for order, ratio in zip(orders, outcome.ratios, strict=True)

@@ -29,7 +29,7 @@ def allocate_by_merit(auction: Auction) -> list[Exact]:
     if obstacle := merit_obstacle(book):
         raise InputError(f"the merit rule cannot clear this book: {obstacle}; use --rule welfare")
     ratios: list[Exact] = [0] * len(book.orders)
-    supply = [0] * book.grid.slots
+    supply = [0] * len(book.grid.slots)
     caps = [staircase.highest_price(0) for staircase in stairs]
     for i in book.merit_order():
         parent = book.parents[i]

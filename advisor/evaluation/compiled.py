@@ -57,7 +57,7 @@ class Compiled:
 
     def clear(self, chunk: Chunk) -> Floats:
         """Results by day and candidate, with UNSOLVED set on those left to the reference."""
-        results = np.zeros((chunk.size, self.count, 2 * self.grid.slots + TALLIES))
+        results = np.zeros((chunk.size, self.count, 2 * len(self.grid.slots) + TALLIES))
         results[..., UNSOLVED] = 1
         if not self:
             return results

@@ -41,9 +41,9 @@ def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
     hours = np.tile(np.array(grid.minutes) / 60, len(grid.products))
     asked = np.array([float(price / grid.price_tick) for price in asset.price])
     # Subtracting in ticks keeps a price that equals the unit's from counting as above it.
-    margin = (results[..., : grid.slots] - asked) * float(grid.price_tick)
-    prices = results[..., : grid.slots] * float(grid.price_tick)
-    sold = results[..., grid.slots : 2 * grid.slots]
+    margin = (results[..., : len(grid.slots)] - asked) * float(grid.price_tick)
+    prices = results[..., : len(grid.slots)] * float(grid.price_tick)
+    sold = results[..., len(grid.slots) : 2 * len(grid.slots)]
     capacity = np.array([float(mw / grid.volume_tick) for mw in asset.capacity])
     to_mwh = hours * float(grid.volume_tick)
     missed = (capacity - sold).clip(0) * (margin > 0) * to_mwh
@@ -99,8 +99,8 @@ class Tally:
         self.sums = np.zeros((candidates, len(METRICS)))
         self.squares = np.zeros_like(self.sums)
         self.gaps = np.zeros((candidates * paired, candidates, len(METRICS)))
-        self.missed = np.zeros((candidates, asset.grid.slots))
-        self.prices = np.zeros(asset.grid.slots)
+        self.missed = np.zeros((candidates, len(asset.grid.slots)))
+        self.prices = np.zeros(len(asset.grid.slots))
         self.first_prb: dict[int, int] = {}
 
     def add(self, results: Floats) -> None:

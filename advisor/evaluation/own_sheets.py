@@ -43,7 +43,7 @@ def implied_asset(books: Sequence[Book], venue: Venue) -> Asset:
     """
     grid = books[0].grid
     capacity, price = [], []
-    for slot in range(grid.slots):
+    for slot in range(len(grid.slots)):
         capacity.append(grid.mw(max(book.most(book.sales.get(slot, {})) for book in books)))
         offers = [
             (len(book.orders[i].volumes), book.orders[i].price)
@@ -60,5 +60,5 @@ def implied_asset(books: Sequence[Book], venue: Venue) -> Asset:
                 for t in range(grid.periods)
             )
             shared.append(SharedLimit(members, tuple(map(grid.mw, peaks))))
-    least = (Decimal(0),) * grid.slots
+    least = (Decimal(0),) * len(grid.slots)
     return Asset("Your sheets", grid, tuple(capacity), tuple(price), least, shared=tuple(shared))

@@ -43,14 +43,14 @@ def observe(runner: Runner, run: ScenarioRun) -> tuple[Percentiles, float, float
     grid = run.scenarios.grid
     days = _alone(runner, run)
     rejected, prbs = (float(days[:, column].sum()) for column in (RIVALS_REJECTED, RIVAL_PRBS))
-    prices = Percentiles.of(days[:, : grid.slots] * float(grid.price_tick))
+    prices = Percentiles.of(days[:, : len(grid.slots)] * float(grid.price_tick))
     return prices, prbs / rejected if rejected else 0.0, rejected / len(days)
 
 
 def clearing_prices(runner: Runner, run: ScenarioRun) -> Floats:
     """By day and period."""
     grid = run.scenarios.grid
-    return _alone(runner, run)[:, : grid.slots] * float(grid.price_tick)
+    return _alone(runner, run)[:, : len(grid.slots)] * float(grid.price_tick)
 
 
 def _alone(runner: Runner, run: ScenarioRun) -> Floats:

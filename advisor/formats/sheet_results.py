@@ -32,7 +32,7 @@ def published_sheet(
     return Published(
         to_book(sheet, venue, grid),
         [Fraction(row.aar or 0) for row in sheet.rows],
-        [grid.price_ticks(prices.get(t, Decimal(0))) for t in range(grid.slots)],
+        [grid.price_ticks(prices.get(t, Decimal(0))) for t in range(len(grid.slots))],
         [Label(row.line) for row in sheet.rows],
     )
 

@@ -39,21 +39,19 @@ class ProductMarkets:
         parts = [
             m.draw(stream + n * STREAMS_A_PRODUCT, index, size) for n, m in enumerate(self.markets)
         ]
-        periods, unit_rank = self.grid.periods, max(m.market.rivals.count for m in self.markets)
+        unit_rank = max(m.market.rivals.count for m in self.markets)
         counts = np.array([np.diff(part.books.starts) for part in parts])
         starts = np.concatenate([[0], counts.sum(axis=0).cumsum()])
-        rows = np.zeros((starts[-1], VOLUME + self.grid.slots), np.int64)
+        rows = np.zeros((starts[-1], VOLUME + len(self.grid.slots)), np.int64)
         steps = np.zeros(
-            (size, self.grid.slots, max(part.steps.shape[2] for part in parts), 3), np.int64
+            (size, len(self.grid.slots), max(part.steps.shape[2] for part in parts), 3), np.int64
         )
         for n, (books, own_steps, ranks) in enumerate(parts):
             day, before = np.repeat(np.arange(size), counts[n]), counts[:n].sum(axis=0)
             place = np.arange(len(day)) + (starts[:-1] + before - books.starts[:-1])[day]
-            own = slice(n * periods, (n + 1) * periods)
-            rows[place, :VOLUME], rows[place, VOLUME + own.start : VOLUME + own.stop] = (
-                books.rows[:, :VOLUME],
-                books.rows[:, VOLUME:],
-            )
+            own = np.array(list(self.grid.slots_of[self.grid.products[n]].values()))
+            rows[place, :VOLUME] = books.rows[:, :VOLUME]
+            rows[place[:, None], VOLUME + own] = books.rows[:, VOLUME:]
             rows[place, PARENT] += before[day] * (books.rows[:, PARENT] >= 0)
             # Each product drew the unit's place among its rivals; shift them all to share one.
             rows[place, RANK] += unit_rank - ranks[day]

@@ -45,8 +45,12 @@ def published_day(
     """Cut a day out of an auction. `steps` are the buyer's, by period of that day."""
     book, grid = published.book, venue.grid(day)
     days_in = (day - (published.first_day or day)) // timedelta(days=1)
-    start = book.grid.products.index(product) * book.grid.periods + days_in * grid.periods
-    slots = range(start, start + grid.periods)
+    # Each of that day's slots in the auction, and the period of the day that it becomes.
+    slots = {
+        slot: period % grid.periods
+        for period, slot in book.grid.slots_of[product].items()
+        if book.grid.day_of(slot) == days_in
+    }
     here = {i for slot in slots for i in book.sales.get(slot, ())}
     sound = {
         i
@@ -57,11 +61,11 @@ def published_day(
     }
     kept = sorted(i for i in sound if all(m in sound or book.orders[m].loop for m in book.needs(i)))
     orders = (
-        book.orders[i]._replace(volumes=tuple((t - start, mw) for t, mw in book.orders[i].volumes))
+        book.orders[i]._replace(volumes=tuple((slots[t], mw) for t, mw in book.orders[i].volumes))
         for i in kept
     )
     auction = Auction(venue, Book(grid, tuple(orders)), to_curves(steps, grid))
-    prices = {slot - start: published.prices[slot] for slot in slots if slot in book.sales}
+    prices = {t: published.prices[slot] for slot, t in slots.items() if slot in book.sales}
     return PublishedDay(
         day, auction, [published.ratios[i] for i in kept], prices, len(here) - len(kept)
     )

@@ -34,7 +34,7 @@ def bids_in(auctions: Iterable[Published], product: str) -> list[Bid]:
         book, grid = published.book, published.book.grid
         if product not in grid.products:
             continue
-        own = range((first := grid.products.index(product) * grid.periods), first + grid.periods)
+        own = dict.fromkeys(grid.slots_of[product].values())
         units: dict[tuple[object, str], dict[int, dict[int, int]]] = {}
         for slot in own:
             for i, mw in book.sales.get(slot, {}).items():

@@ -36,7 +36,7 @@ class CurveRow(NamedTuple):
 
 def to_curves(rows: Iterable[CurveRow], grid: Grid) -> tuple[tuple[Step, ...], ...]:
     """Each slot's steps. The grid must hold the figures exactly."""
-    curves: list[list[Step]] = [[] for _ in range(grid.slots)]
+    curves: list[list[Step]] = [[] for _ in range(len(grid.slots))]
     for row in rows:
         step = Step(grid.price_ticks(row.price), grid.volume_ticks(row.volume), row.caps_price)
         curves[row.period].append(step)
@@ -113,7 +113,7 @@ class Auction:
 
     def welfare(self, ratios: Sequence[Exact]) -> Exact:
         """Demand value less offer cost, in units of `Grid.money_unit`."""
-        book, zero = self.book, [0] * self.book.grid.slots
+        book, zero = self.book, [0] * len(self.book.grid.slots)
         slots = zip(book.grid.weights, self.stairs, book.supply(ratios), strict=True)
         curves = sum(weight * stairs.value(supply) for weight, stairs, supply in slots)
         return curves + sum(r * book.surplus(i, zero) for i, r in enumerate(ratios) if r)

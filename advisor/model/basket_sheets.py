@@ -10,6 +10,7 @@ from datetime import date, timedelta
 from itertools import accumulate, count
 
 from advisor.model.block_codes import to_sheet
+from advisor.model.grid import Grid
 from advisor.model.order import Book, Order
 from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Basket, Leg, Row, Sheet
 from advisor.model.venue import Venue
@@ -49,29 +50,14 @@ def basket_rows(legs: Iterable[Leg], slot_of: Callable[[Leg], int]) -> list[Row]
             groups = [f"{first.unit} at {moment:.0f}" for moment in moments[span]]
         elif first.kind == SUBSTITUTABLE:
             groups = [f"substitutes in {basket}"]
-        parent = (
-            None
-            if first.kind == PARENT
-            else parents[basket].id
-            if basket in parents
-            else f"of basket {basket}"
-        )
+        parent = None
+        if first.kind != PARENT:
+            parent = parents[basket].id if basket in parents else f"of basket {basket}"
         loop = first.loop if first.kind == PARENT and first.loop else None
         placed = Basket(tuple(own), parent, tuple(groups), loop)
         volumes = {slot_of(leg): -leg.mw for leg in own if leg.mw}
-        rows.append(
-            Row(
-                first.id,
-                first.kind,
-                basket,
-                first.price,
-                volumes,
-                None,
-                first.unit,
-                line=first.line,
-                basket=placed,
-            )
-        )
+        figures = first.id, first.kind, basket, first.price, volumes
+        rows.append(Row(*figures, portfolio=first.unit, line=first.line, basket=placed))
     return rows
 
 
@@ -89,9 +75,11 @@ def basket_sheet(
         dict.fromkeys([*products, *(p for p in venue.products if p in offered), *sorted(offered)])
     )
 
+    grid = venue.grid(first, len(days)).with_products(names)
+
     def slot_of(leg: Leg) -> int:
         day, period = place[leg.start]
-        return names.index(leg.product) * periods + starts[(day - first).days] + period
+        return grid.slots_of[leg.product][starts[(day - first).days] + period]
 
     return Sheet(
         name, periods, tuple(basket_rows(legs, slot_of)), COLUMNS, day=first, products=names
@@ -107,33 +95,46 @@ def to_baskets(book: Book, name: str, venue: Venue, day: date, unit: str = "") -
         if root.parent is not None:
             continue
         family = [root, *(book.orders[child] for child in book.children.get(i, ()))]
-        windows = sorted({slot % grid.periods for order in family for slot in order.slots})
-        looped = root.loop is not None or len(windows) > 1
+        periods = sorted({grid.period_of[slot] for order in family for slot in order.slots})
+        looped = root.loop is not None or len(periods) > 1
         loop = loops.setdefault(root.loop or i, str(len(loops) + 1)) if looped else ""
-        for t in windows:
-            here = [
-                (order, [leg for leg in order.volumes if leg[0] % grid.periods == t])
-                for order in family
-            ]
-            nothing = [(next(own for _, own in here if own)[0][0], 0)]
-            here = [(order, own or nothing) for order, own in here if own or order is root]
+        for t in periods:
             basket = str(next(baskets))
-            for number, (order, own) in enumerate(here, 1):
-                for slot, mw in own:
-                    line = len(legs) + 2
-                    start = (
-                        line,
-                        root.portfolio or unit,
-                        basket,
-                        str(number),
-                        str(line - 1),
-                        _kind(order),
-                    )
-                    product, price = grid.products[slot // grid.periods], grid.price(order.price)
+            for number, (order, volumes) in enumerate(_in_period(family, grid, t), 1):
+                for slot, mw in volumes:
                     legs.append(
-                        Leg(*start, product, bounds[t], bounds[t + 1], grid.mw(-mw), price, loop)
+                        Leg(
+                            line=len(legs) + 2,
+                            unit=root.portfolio or unit,
+                            basket=basket,
+                            order=str(number),
+                            id=str(len(legs) + 1),
+                            kind=_kind(order),
+                            product=grid.slots[slot].product,
+                            start=bounds[t],
+                            end=bounds[t + 1],
+                            mw=grid.mw(-mw),
+                            price=grid.price(order.price),
+                            loop=loop,
+                        )
                     )
     return basket_sheet(name, legs, venue, grid.products)
+
+
+def _in_period(
+    family: list[Order], grid: Grid, t: int
+) -> list[tuple[Order, list[tuple[int, int]]]]:
+    """The parent, and each child that sells in a period, with their volumes there."""
+    (parent, firm), *children = [
+        (order, [(slot, mw) for slot, mw in order.volumes if grid.period_of[slot] == t])
+        for order in family
+    ]
+    children = [(child, volumes) for child, volumes in children if volumes]
+    if not firm:
+        # A parent of 0 MW still has to name a product, so it takes its first child's.
+        _, [(slot, _), *_] = children[0]
+        firm = [(slot, 0)]
+    return [(parent, firm), *children]
 
 
 def _kind(order: Order) -> str:

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import accumulate, pairwise
 from math import ceil, floor, gcd, lcm
+from typing import NamedTuple
 
 from advisor.model.words import listed, plain, priced, spans
 
@@ -29,32 +31,85 @@ def _say_price(ticks: Exact, tick: Decimal) -> str:
     return priced(_decimal(ticks, tick))
 
 
+# A start and an end, in minutes from the start of the first delivery day.
+Window = tuple[int, int]
+
+
+class Slot(NamedTuple):
+    """What one clearing price is for. A venue with a single product leaves it unnamed."""
+
+    product: str
+    start: int
+    end: int
+
+
+def back_to_back(minutes: Iterable[int]) -> tuple[Window, ...]:
+    return tuple(pairwise(accumulate(minutes, initial=0)))
+
+
 @dataclass(frozen=True)
 class Grid:
-    """A slot is a product in a period, numbered `product * periods + period` from 0."""
+    """Orders refer to a slot by its position in `slots`, and to a period by that in `windows`.
 
-    minutes: tuple[int, ...]
+    Windows may differ in length and overlap, and a product need not have a slot in each.
+    """
+
+    windows: tuple[Window, ...]
+    slots: tuple[Slot, ...]
     day_periods: int
     price_tick: Decimal
     volume_tick: Decimal
     period_name: str = "period"
-    products: tuple[str, ...] = ("",)
     # Periods that go by a name of their own, not by their number.
     names: tuple[str, ...] = ()
 
-    @property
-    def periods(self) -> int:
-        return len(self.minutes)
+    def with_products(self, products: Iterable[str]) -> "Grid":
+        """Each of these products in every period."""
+        slots = (Slot(product, *window) for product in products for window in self.windows)
+        return replace(self, slots=tuple(slots))
+
+    def with_minutes(self, minutes: Iterable[int]) -> "Grid":
+        """The same products, in consecutive periods of these lengths."""
+        return replace(self, windows=back_to_back(minutes)).with_products(self.products)
+
+    def first(self, periods: int) -> "Grid":
+        return self.with_minutes(self.minutes[:periods])
 
     @property
-    def slots(self) -> int:
-        return self.periods * len(self.products)
+    def periods(self) -> int:
+        return len(self.windows)
+
+    @cached_property
+    def minutes(self) -> tuple[int, ...]:
+        """Each period's length."""
+        return tuple(end - start for start, end in self.windows)
+
+    @cached_property
+    def products(self) -> tuple[str, ...]:
+        return tuple(self.slots_of)
+
+    @cached_property
+    def period_of(self) -> tuple[int, ...]:
+        """Each slot's period."""
+        periods = {window: t for t, window in enumerate(self.windows)}
+        return tuple(periods[slot.start, slot.end] for slot in self.slots)
+
+    @cached_property
+    def slots_of(self) -> dict[str, dict[int, int]]:
+        """Each product's slots, by period."""
+        found: dict[str, dict[int, int]] = {}
+        for position, slot in enumerate(self.slots):
+            found.setdefault(slot.product, {})[self.period_of[position]] = position
+        return found
+
+    def day_of(self, slot: int) -> int:
+        return self.period_of[slot] // self.day_periods
 
     @cached_property
     def weights(self) -> tuple[int, ...]:
         """Each slot's length as a small whole number, so that money stays in integers."""
         common = gcd(*self.minutes)
-        return tuple(length // common for length in self.minutes) * len(self.products)
+        return tuple((slot.end - slot.start) // common for slot in self.slots)
 
     @cached_property
     def mwh_unit(self) -> Fraction:
@@ -64,9 +119,6 @@ class Grid:
     @cached_property
     def money_unit(self) -> Fraction:
         return self.mwh_unit * Fraction(self.price_tick)
-
-    def first(self, periods: int) -> "Grid":
-        return replace(self, minutes=self.minutes[:periods])
 
     def price(self, ticks: Exact) -> Decimal:
         return _decimal(ticks, self.price_tick)
@@ -98,15 +150,13 @@ class Grid:
 
     def say_slots(self, slots: Iterable[int]) -> str:
         """For example 'EFA 1 and 2', with the product where there are several."""
-        by_product: dict[int, list[int]] = {}
+        by_product: dict[str, list[int]] = {}
         for slot in sorted(slots):
-            by_product.setdefault(slot // self.periods, []).append(slot % self.periods)
+            by_product.setdefault(self.slots[slot].product, []).append(self.period_of[slot])
         parts = []
-        for product, held in by_product.items():
-            named = {t: self.names[t] for t in held if self.names and self.names[t]}
-            numbered = [f"{self.period_name} {spans(set(held) - set(named))}"] * (
-                len(held) > len(named)
-            )
-            prefix = f"{self.products[product]} " * (len(self.products) > 1)
-            parts.append(prefix + listed([*numbered, *named.values()]))
+        for product, periods in by_product.items():
+            words = [self.names[t] for t in periods if self.names and self.names[t]]
+            if numbered := [t for t in periods if not (self.names and self.names[t])]:
+                words.insert(0, f"{self.period_name} {spans(numbered)}")
+            parts.append(f"{product} {listed(words)}" if len(self.products) > 1 else listed(words))
         return listed(parts)

@@ -117,7 +117,7 @@ class Book:
 
     def supply(self, ratios: Sequence[Exact]) -> list[Exact]:
         """Accepted sales less accepted purchases in each slot."""
-        net: list[Exact] = [0] * self.grid.slots
+        net: list[Exact] = [0] * len(self.grid.slots)
         for order, ratio in zip(self.orders, ratios, strict=True):
             if ratio:
                 for slot, mw in order.volumes:
@@ -137,7 +137,9 @@ class Book:
         """What each order would sell in a period, over several products."""
         sold: dict[int, int] = {}
         for product in products:
-            for i, mw in self.sales.get(product * self.grid.periods + period, {}).items():
+            for i, mw in self.sales.get(
+                self.grid.slots_of[self.grid.products[product]][period], {}
+            ).items():
                 sold[i] = sold.get(i, 0) + mw
         return sold
 

@@ -1,7 +1,7 @@
 """A sheet as its owner wrote it: it may break any rule, so figures are not yet ticks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -129,7 +129,7 @@ class Sheet:
 
     def grid(self, venue: Venue) -> Grid:
         """The whole days that the sheet covers."""
-        return replace(venue.grid_for(self.periods, self.day), products=self.products or ("",))
+        return venue.grid_for(self.periods, self.day).with_products(self.products or ("",))
 
     def fitted(self, grid: Grid) -> Grid:
         """The grid, with finer ticks if the sheet's figures need them."""

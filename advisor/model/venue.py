@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from advisor.model.calendar import Calendar
 from advisor.model.errors import InputError
-from advisor.model.grid import Grid
+from advisor.model.grid import Grid, Slot, back_to_back
 from advisor.model.schema import Document, Number, Strict, at
 from advisor.model.words import listed
 
@@ -112,13 +112,17 @@ class Venue(Document):
             raise InputError(
                 at(("period_minutes",), f"{self.name} has periods of {lengths} minutes")
             )
-        return Grid(
-            minutes=self.calendar.lengths(day, minutes or offered[0], days),
-            day_periods=len(self.calendar.lengths(day, minutes or offered[0])),
+        minutes = minutes or offered[0]
+        windows = back_to_back(self.calendar.lengths(day, minutes, days))
+        grid = Grid(
+            windows=windows,
+            slots=tuple(Slot("", *window) for window in windows),
+            day_periods=len(self.calendar.lengths(day, minutes)),
             price_tick=self.price_tick,
             volume_tick=self.volume_tick,
             period_name=self.calendar.period_name,
-        ).refined([self.clearing.price_tick or self.price_tick], ())
+        )
+        return grid.refined([self.clearing.price_tick or self.price_tick], ())
 
     def grid_for(self, periods: int, day: date | None = None, minutes: int | None = None) -> Grid:
         """The whole days that hold this many periods, which also tell how long a period is."""
@@ -126,7 +130,7 @@ class Venue(Document):
         minutes = minutes or calendar.resolution(periods)
         grid = self.grid(day, minutes=minutes)
         if day is None and periods in calendar.day_lengths(minutes):
-            return replace(grid, minutes=(minutes,) * periods, day_periods=periods)
+            return replace(grid.with_minutes([minutes] * periods), day_periods=periods)
         days = 1
         while grid.periods < periods:
             days = max(days + 1, periods // grid.day_periods)

@@ -47,4 +47,6 @@ class ClearedAuction:
         """The unsigned MW accepted in each period, for the order at a position of `orders`."""
         book, ratio = self.auction.book, self.outcome.ratios[position]
         volumes = dict(book.orders[position].volumes)
-        return tuple(book.grid.mw(abs(volumes.get(t, 0)) * ratio) for t in range(book.grid.slots))
+        return tuple(
+            book.grid.mw(abs(volumes.get(t, 0)) * ratio) for t in range(len(book.grid.slots))
+        )

@@ -146,7 +146,8 @@ def by_period(book: Book, i: int, share: float = 1) -> tuple[tuple[int, float], 
     grid = book.grid
     mwh = share * float(grid.mwh_unit)
     return tuple(
-        (t % grid.day_periods, abs(mw) * grid.weights[t] * mwh) for t, mw in book.orders[i].volumes
+        (grid.period_of[t] % grid.day_periods, abs(mw) * grid.weights[t] * mwh)
+        for t, mw in book.orders[i].volumes
     )
 
 

@@ -70,7 +70,7 @@ def why_paradoxical(
         return reason
     if rule == "merit":
         return "its volume would have reached a demand step too cheap for an accepted order"
-    after, moved = list(supply), [0] * book.grid.slots
+    after, moved = list(supply), [0] * len(book.grid.slots)
     legs = [(book.orders[m], *leg) for m in book.block(i) for leg in book.orders[m].volumes]
     for order, slot, mw in legs:
         after[slot] -= mw * order.min_ratio or (-1 if mw < 0 else 1)
@@ -100,7 +100,7 @@ def _beyond_demand(auction: Auction, queue: Queue, i: int) -> str | None:
         wanted = {t: stairs[t].edges[-1] for t in book.orders[member].slots}
         if reason := queue.did_not_fit(member, wanted):
             return reason
-    order, caps = book.orders[i], [0] * book.grid.slots
+    order, caps = book.orders[i], [0] * len(book.grid.slots)
     if auction.venue.clearing.by_basket and (i in book.children or order.loop is not None):
         return None
     for slot, mw in order.volumes:

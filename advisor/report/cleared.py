@@ -65,10 +65,10 @@ def outcome_line(cleared: ClearedAuction) -> str:
 def price_rows(cleared: ClearedAuction) -> list[list[str]]:
     grid, prices, volumes, rows = cleared.auction.book.grid, cleared.prices, cleared.volumes, []
     sold = "of blocks, net" if cleared.auction.venue.buy_blocks else "sold"
-    for n, product in enumerate(grid.products):
-        own = slice(n * grid.periods, (n + 1) * grid.periods)
-        rows.append([f"{product} price" if product else "Price", *map(priced, prices[own])])
-        rows.append([f"{product} MW {sold}".strip(), *map(plain, volumes[own])])
+    for product, slots in grid.slots_of.items():
+        label = f"{product} price" if product else "Price"
+        rows.append([label, *(priced(prices[slot]) for slot in slots.values())])
+        rows.append([f"{product} MW {sold}".strip(), *(plain(volumes[s]) for s in slots.values())])
     return rows
 
 

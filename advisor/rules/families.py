@@ -66,10 +66,10 @@ def child_duplicate_period(context: Context) -> Iterator[Breach]:
 def child_other_day(context: Context) -> Iterator[Breach]:
     for row in context.sheet.rows:
         if (parent := context.parent(row)) and (days := context.days(parent)):
-            length = context.grid.day_periods
-            if strays := sorted(slot for slot in row.volumes if slot // length not in days):
+            day_of = context.grid.day_of
+            if strays := sorted(slot for slot in row.volumes if day_of(slot) not in days):
                 found = (
-                    f"Child {row.id} is in day {strays[0] // length + 1} "
+                    f"Child {row.id} is in day {day_of(strays[0]) + 1} "
                     f"and its parent {parent.id} in day {spans(days)}"
                 )
                 yield Breach(row, strays[0], found, "Link it to a C01 in its own day.")

@@ -161,7 +161,7 @@ class Context:
 
     def at_slot(self, row: Row, slot: int) -> Row:
         """An order as it stands in the row that holds a slot: for a basket, that product's leg."""
-        product = self.grid.products[slot // self.grid.periods] if row.legs else None
+        product = self.grid.slots[slot].product if row.legs else None
         return next(
             (replace(row, line=leg.line) for leg in row.legs if leg.product == product), row
         )
@@ -170,7 +170,7 @@ class Context:
         return None if row.parent is None else self.by_id.get(row.parent)
 
     def days(self, row: Row) -> list[int]:
-        return sorted({slot // self.grid.day_periods for slot in row.volumes})
+        return sorted({self.grid.day_of(slot) for slot in row.volumes})
 
 
 RuleCheck = Callable[[Context], Iterator[Breach]]

@@ -88,7 +88,7 @@ class _Mender:
         return pieces
 
     def _day(self, slot: int) -> int:
-        return slot // self.grid.day_periods
+        return self.grid.day_of(slot)
 
     def _home(self, child: Row, parts: list[list[int]]) -> int | None:
         """The part that a child clearly belongs to: the one it sits on, or the one in its day."""

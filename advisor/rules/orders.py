@@ -184,7 +184,7 @@ def not_contiguous(context: Context) -> Iterator[Breach]:
 def crosses_day(context: Context) -> Iterator[Breach]:
     for row in context.sheet.rows:
         if row.code != "C02" and len(days := context.days(row)) > 1:
-            slot = min(s for s in row.volumes if s // context.grid.day_periods == days[1])
+            slot = min(s for s in row.volumes if context.grid.day_of(s) == days[1])
             where = context.grid.say_slots(row.volumes)
             found = f"Order {row.id} covers {where}, in {len(days)} days"
             yield Breach(row, slot, found, "Split it into one order for each day.")

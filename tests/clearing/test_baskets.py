@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from math import gcd
@@ -6,8 +7,11 @@ from random import Random
 import pytest
 
 import advisor
+from advisor.clearing.reference import clear_auction
+from advisor.formats.library import load_venue
+from advisor.model.grid import Slot
 from tests.baskets import basket, buy_text, sheet_text, window
-from tests.helpers import decimals, published
+from tests.helpers import auction, decimals, published, sell
 
 PRODUCTS = ("DCL", "DCH")
 
@@ -273,3 +277,19 @@ def test_every_real_basket_with_code_14_is_a_prb():
     assert (len(prbs), explanation.disagreements) == (4, [])
     missed = {unit.portfolio: unit.missed_value for unit in explanation.units}
     assert (missed["BLHLB-2"], missed["GEND01"]) == pytest.approx((2.28, 6.56))
+
+
+def test_four_hour_and_half_hour_products_share_a_book():
+    venue = load_venue("gb-eac")
+    slots = Slot("DCL", 0, 240), Slot("PQR", 0, 30), Slot("PQR", 30, 60)
+    grid = replace(venue.grid(), windows=((0, 240), (0, 30), (30, 60)), slots=slots)
+    # Response excludes both half-hours. 10 MW add 4 h x 1.00, or 2 x 0.5 h x 5.00 as reserve.
+    orders = [
+        sell("dcl", 800, 10, groups=("first", "second")),
+        sell("first", 400, 0, 10, groups=("first",)),
+        sell("second", 400, 0, 0, 10, groups=("second",)),
+    ]
+    case = auction(orders, *[[(900, 10)]] * 3, venue=venue, grid=grid)
+    outcome = clear_auction(case, "welfare")
+    assert (outcome.ratios, outcome.prices) == ((0, 1, 1), (0, 400, 400))
+    assert case.welfare(outcome.ratios) * grid.money_unit == 50

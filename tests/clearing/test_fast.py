@@ -28,7 +28,7 @@ def compiled(case, rule):
         return None, None
     grid = case.book.grid
     cleared = clear_packed(pack_days([case], [0]), no_candidate(grid), GB, grid, rule)
-    return priced_outcome(case, ratios), tuple(cleared.results[0, 0, : grid.slots])
+    return priced_outcome(case, ratios), tuple(cleared.results[0, 0, : len(grid.slots)])
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -1,5 +1,4 @@
 import csv
-from dataclasses import replace
 from datetime import date
 from itertools import product
 from random import Random
@@ -85,7 +84,7 @@ def test_the_compiled_routes_agree_with_the_milp(write, seed):
     random = Random(seed)
     unit = random_unit(random, write, min_run_periods=1 + seed % 2)
     contest = Inputs(unit, (), {"scenarios": 3, "seed": seed})
-    grid = replace(contest.venue.grid(DAY), products=contest.products())
+    grid = contest.venue.grid(DAY).with_products(contest.products())
     market, _ = contest.simulated(grid)
     built = structures_for(contest.unit.asset(contest.venue, grid), contest.venue, market.outlook)
     candidates = [item.orders for item in built.standard if isinstance(item, Structure)]

@@ -1,6 +1,5 @@
 """The best that a unit could do at given prices, against brute force and a MILP."""
 
-from dataclasses import replace
 from datetime import date
 from itertools import accumulate, groupby, product
 from random import Random
@@ -59,7 +58,7 @@ def test_products_that_share_limits_on_a_long_day(seed):
     outputs = product(*([0, *range(max(least, 1), mw + 1)] for mw in most))
     mixes = np.array([mix for mix in outputs if any(mix) and sum(mix[:3]) <= 7])
     when_on = (mixes @ margins).max(axis=0) * [5, 4, 4, 4, 4, 4]
-    asset = lay_out(unit, venue, replace(venue.grid(CLOCKS_BACK), products=names))
+    asset = lay_out(unit, venue, venue.grid(CLOCKS_BACK).with_products(names))
     assert best_running(asset, margins.reshape(1, -1))[0] == best_by_enumeration(
         when_on, shortest, 0
     )

@@ -43,7 +43,7 @@ class Choices(NamedTuple):
     @property
     def most_cost(self) -> int:
         """No choice costs, or pays, more than this."""
-        zero = [0] * self.book.grid.slots
+        zero = [0] * len(self.book.grid.slots)
         return sum(abs(int(self.book.surplus(i, zero))) for i in range(len(self.lots)))
 
 
@@ -73,7 +73,7 @@ def choices_of(book: Book) -> Choices | None:
         pieces = _pieces(book, parents, lots, known)
         if pieces is None or len(set(groups)) < len(groups):
             return None
-        cost = sum(-book.surplus(i, [0] * book.grid.slots) for i in parents)
+        cost = sum(-book.surplus(i, [0] * len(book.grid.slots)) for i in parents)
         block = Block(
             parents, sum(1 << windows.index(group) for group in groups), int(cost), pieces
         )
@@ -147,6 +147,6 @@ def _outcomes(
     each = [
         [-dict(book.orders[c].volumes).get(slot, 0) // lots[c] for slot in slots] for c in children
     ]
-    costs = [-book.surplus(c, [0] * book.grid.slots) // lots[c] for c in children]
+    costs = [-book.surplus(c, [0] * len(book.grid.slots)) // lots[c] for c in children]
     sold = taken @ np.array(each, np.int64).reshape(len(children), len(slots)) + firm
     return Piece(slots, children, taken, np.asfortranarray(sold), taken @ np.array(costs, np.int64))

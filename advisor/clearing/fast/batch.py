@@ -34,7 +34,7 @@ class Cleared(NamedTuple):
 
 
 def no_candidate(grid: Grid) -> PackedBooks:
-    return PackedBooks.joined([np.zeros((0, VOLUME + grid.slots), np.int64)])
+    return PackedBooks.joined([np.zeros((0, VOLUME + len(grid.slots)), np.int64)])
 
 
 @entry
@@ -78,7 +78,7 @@ def prepare(
     _, _, rank, dearest, demand, bought = map(max, theirs, ours)
     orders, ranks = theirs[0] + ours[0], max(rank, *days.unit_ranks.tolist()) + 1
     welfare, scale = rule == "welfare", ranks * bought + 1
-    cells = (demand + 1) * (grid.slots + welfare * orders)
+    cells = (demand + 1) * (len(grid.slots) + welfare * orders)
     if linked:
         # Shadow prices can stray to a few times the dearest price.
         energy = 16 * (bought + theirs[1] + ours[1])
@@ -88,7 +88,7 @@ def prepare(
     value = max(dearest, 1) * energy * (scale if welfare else 1)
     if cells > MOST_TABLE_CELLS or value > MOST_VALUE:
         return None
-    book, search, pricing = allocate(orders, grid.slots, demand, welfare)
+    book, search, pricing = allocate(orders, len(grid.slots), demand, welfare)
     book.slots[WEIGHT] = weights
     floor, ceiling = grid.price_ticks(venue.min_price), grid.price_ticks(venue.max_price)
     settings = np.array([welfare, scale, ranks, floor, ceiling, venue.clearing.by_basket], np.int64)
@@ -100,7 +100,7 @@ def clear_packed(
 ) -> Cleared | None:
     if (prepared := prepare(days, candidates, venue, grid, rule)) is None:
         return None
-    shape = (len(days.unit_ranks), len(candidates.starts) - 1, 2 * grid.slots + TALLIES)
+    shape = (len(days.unit_ranks), len(candidates.starts) - 1, 2 * len(grid.slots) + TALLIES)
     results = np.zeros(shape, np.int64)
     kernel.clear_days(days, candidates, *prepared, results)
     return Cleared(results, prepared[1].facts[TAKEN])

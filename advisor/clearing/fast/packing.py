@@ -44,7 +44,7 @@ def pack_book(book: Book, venue: Venue) -> PackedBook | None:
             lots, above = -order.volumes[0][1], row_of[parent]
         row_of[i] = next((row_of[m] for m in book.block(i) if m in row_of), len(rows))
         if row_of[i] == len(rows):
-            rows.append([book.turn(i), 0, order.price, 0, above, lots, *[0] * book.grid.slots])
+            rows.append([book.turn(i), 0, order.price, 0, above, lots, *[0] * len(book.grid.slots)])
         row = rows[row_of[i]]
         row[PRICE] = max(row[PRICE], order.price, key=abs)
         for slot, mw in order.volumes:
@@ -52,7 +52,7 @@ def pack_book(book: Book, venue: Venue) -> PackedBook | None:
             row[COST] += -mw // lots * weights[slot] * order.price
     if any(abs(row[COST]) >= 2**62 or max(row[VOLUME - 1 :]) >= 2**31 for row in rows):
         return None
-    array = np.array(rows, np.int64).reshape(len(rows), VOLUME + book.grid.slots)
+    array = np.array(rows, np.int64).reshape(len(rows), VOLUME + len(book.grid.slots))
     return PackedBook(array, [row_of[i] for i in range(len(book.orders))])
 
 
@@ -60,7 +60,7 @@ def pack_days(auctions: Sequence[Auction], unit_rows: Sequence[int]) -> PackedDa
     """In a tie, the unit comes after the first `unit_rows[n]` orders of auction `n`."""
     books = []
     most_steps = max(len(steps) for auction in auctions for steps in auction.curves)
-    curves = np.zeros((len(auctions), auctions[0].book.grid.slots, most_steps, 3), np.int64)
+    curves = np.zeros((len(auctions), len(auctions[0].book.grid.slots), most_steps, 3), np.int64)
     for n, auction in enumerate(auctions):
         packed = pack_book(auction.book, auction.venue)
         if packed is None or any(s.volume < 0 for steps in auction.curves for s in steps):

@@ -85,7 +85,7 @@ def responses(days: PackedDays, venue: Venue, grid: Grid, most_mw: int) -> Respo
         prepared := prepare(days, no_candidate(grid), venue, grid, "welfare", linked=False)
     ) is None:
         return None
-    shape = len(days.unit_ranks), grid.slots, most_mw + 1
+    shape = len(days.unit_ranks), len(grid.slots), most_mw + 1
     facts, floors, settings = np.zeros((*shape, 4), np.int64), np.zeros(shape), prepared[0]
     if not _respond(days, *prepared, facts, floors):
         return None

@@ -17,7 +17,7 @@ def warm_up(
     when = "once" if cache_folder() else "on every run, as no cache folder can be written"
     grid = venue.grid()
     days = PackedDays(
-        no_candidate(grid), np.zeros((1, grid.slots, 1, 3), np.int64), np.zeros(1, np.int64)
+        no_candidate(grid), np.zeros((1, len(grid.slots), 1, 3), np.int64), np.zeros(1, np.int64)
     )
     with on_compile(lambda: tell(f"Compiling the clearing engine (some seconds, {when})")):
         if books:

@@ -45,7 +45,7 @@ def _loses_anyway(
 ) -> bool:
     """Even with every accepted curtailable block at whichever end of its range helps most."""
     book = auction.book
-    kindest: list[Exact] = [0] * book.grid.slots
+    kindest: list[Exact] = [0] * len(book.grid.slots)
     for slot, sold in row.terms.items():
         net, stairs = supply[slot], auction.stairs[slot]
         for other, mw in book.sales[slot].items():

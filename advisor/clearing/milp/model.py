@@ -17,7 +17,7 @@ Window = tuple[int, int]
 
 def reach(auction: Auction) -> list[Window]:
     """The least and most net supply that the blocks can bring to each slot and the curves take."""
-    low, high = [0] * auction.book.grid.slots, [0] * auction.book.grid.slots
+    low, high = [0] * len(auction.book.grid.slots), [0] * len(auction.book.grid.slots)
     for order in auction.book.orders:
         for slot, mw in order.volumes:
             (high if mw < 0 else low)[slot] -= mw

@@ -123,7 +123,7 @@ def _solve_with_prices(
     for stepped in (False, True):
         priced = relaxation.model_to_beat(best.welfare)
         no_loss = NoLoss(priced, stepped)
-        no_loss.guard(no_loss.at_risk() if auction.book.grid.slots <= FEW_SLOTS else suspects)
+        no_loss.guard(no_loss.at_risk() if len(auction.book.grid.slots) <= FEW_SLOTS else suspects)
         _prefer_trade(priced)
         while True:
             priced.start_from(best.ratios)

@@ -11,7 +11,7 @@ from itertools import pairwise
 from advisor.formats.text import refuse
 from advisor.model.basket_sheets import basket_rows
 from advisor.model.block_codes import to_book
-from advisor.model.grid import Exact, Grid
+from advisor.model.grid import Exact, Grid, Slot
 from advisor.model.published import Label, Published
 from advisor.model.sheet import CHILD, PARENT, SUBSTITUTABLE, Leg, Row, Sheet
 from advisor.model.venue import Venue
@@ -41,17 +41,11 @@ def legs_by_day(legs: Sequence[Leg], venue: Venue, file: str) -> dict[date, list
 
 def published_baskets(day: date, legs: list[Leg], venue: Venue, file: str) -> Published:
     """The six EFAs are periods 1 to 6; reserve's half-hours follow them, named by their times."""
-    efas = list(pairwise(venue.calendar.bounds(day, venue.calendar.period_minutes[0])))
-    windows = {
-        w: t
-        for t, w in enumerate([*efas, *sorted({(leg.start, leg.end) for leg in legs} - set(efas))])
-    }
-    products = {name: n for n, name in enumerate(sorted({leg.product for leg in legs}))}
+    grid, slots = _grid(day, legs, venue)
 
     def slot_of(leg: Leg) -> int:
-        return products[leg.product] * len(windows) + windows[leg.start, leg.end]
+        return slots[leg.product, leg.start, leg.end]
 
-    grid = _grid(venue.grid(day), list(windows), tuple(products))
     prices = _prices(legs, [slot_of(leg) for leg in legs], file)
     sheet = Sheet(file, grid.periods, tuple(basket_rows(legs, slot_of)))
     if len({row.id for row in sheet.rows}) < len(sheet.rows):
@@ -65,24 +59,35 @@ def published_baskets(day: date, legs: list[Leg], venue: Venue, file: str) -> Pu
                 f"the rows of order {row.id} differ in price, or repeat a product", file, row.line
             )
     grid = sheet.fitted(grid).refined(prices.values(), ())
-    ticks = [grid.price_ticks(prices.get(slot, Decimal(0))) for slot in range(grid.slots)]
+    ticks = [grid.price_ticks(prices.get(slot, Decimal(0))) for slot in range(len(grid.slots))]
     labels = [_label(row, day) for row in sheet.rows]
     return Published(
         to_book(sheet, venue, grid), [_ratio(row) for row in sheet.rows], ticks, labels, day
     )
 
 
-def _grid(efas: Grid, windows: list[tuple[datetime, datetime]], products: tuple[str, ...]) -> Grid:
-    return replace(
-        efas,
-        minutes=tuple(-((start - end) // timedelta(minutes=1)) for start, end in windows),
+def _grid(
+    day: date, legs: list[Leg], venue: Venue
+) -> tuple[Grid, dict[tuple[str, datetime, datetime], int]]:
+    """A slot for each product and window that is offered, and each one's position."""
+    efas = list(pairwise(venue.calendar.bounds(day, venue.calendar.period_minutes[0])))
+    offered = {(leg.product, leg.start, leg.end) for leg in legs}
+    others = sorted({(start, end) for _, start, end in offered} - set(efas))
+
+    def minute(moment: datetime) -> int:
+        return (moment - efas[0][0]) // timedelta(minutes=1)
+
+    windows = {(a, b): (minute(a), max(minute(b), minute(a) + 1)) for a, b in (*efas, *others)}
+    period = {window: t for t, window in enumerate(windows)}
+    in_order = sorted(offered, key=lambda slot: (slot[0], period[slot[1:]]))
+    grid = replace(
+        venue.grid(day),
+        windows=tuple(windows.values()),
+        slots=tuple(Slot(product, *windows[start, end]) for product, start, end in in_order),
         day_periods=len(windows),
-        products=products,
-        names=tuple(
-            "" if t < efas.periods else f"{a:%H:%M}-{b:%H:%M} UTC"
-            for t, (a, b) in enumerate(windows)
-        ),
+        names=(*[""] * len(efas), *(f"{start:%H:%M}-{end:%H:%M} UTC" for start, end in others)),
     )
+    return grid, {slot: position for position, slot in enumerate(in_order)}
 
 
 def _prices(legs: list[Leg], slots: list[int], file: str) -> dict[int, Decimal]:

@@ -1,7 +1,6 @@
 """One auction's rows of a NESO block-order file, as a published result."""
 
 from collections import Counter
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -21,12 +20,11 @@ UNSEEN = "\x00unseen"
 
 def published_auction(day: date, legs: list[BlockRow], venue: Venue, file: str) -> Published:
     products = tuple(sorted({leg.product for leg in legs}))
-    grid = replace(venue.grid_for(max(leg.period for leg in legs) + 1, day), products=products)
+    grid = venue.grid_for(max(leg.period for leg in legs) + 1, day).with_products(products)
     grid = grid.refined(
         {price for leg in legs for price in (leg.price, leg.cleared) if price},
         {leg.volume for leg in legs},
     )
-    offset = {product: n * grid.periods for n, product in enumerate(products)}
     price_ticks, volume_ticks = cache(grid.price_ticks), cache(grid.volume_ticks)
     least_ratio = cache(partial(min_ratio, venue=venue))
     days = [day + timedelta(days=n) for n in range(grid.periods // EFAS)]
@@ -47,7 +45,7 @@ def published_auction(day: date, legs: list[BlockRow], venue: Venue, file: str) 
         for row in rows:
             remark, invalid = remark or row.remark, invalid or row.invalid
             if row.volume:
-                volumes.append((offset[leg.product] + row.period, volume_ticks(row.volume)))
+                volumes.append((grid.slots_of[leg.product][row.period], volume_ticks(row.volume)))
         least = least_ratio(leg.code, leg.mar)
         tied = links(leg.code, link or "", leg.portfolio)
         orders.append(
@@ -67,7 +65,7 @@ def published_auction(day: date, legs: list[BlockRow], venue: Venue, file: str) 
                 not leg.id,
             )
         )
-    prices = [price_ticks(price) for price in _prices(legs, grid, offset, file)]
+    prices = [price_ticks(price) for price in _prices(legs, grid, file)]
     return Published(Book(grid, tuple(orders)), ratios, prices, labels, day)
 
 
@@ -90,21 +88,22 @@ def _ratio(rows: list[BlockRow]) -> Exact:
     )
 
 
-def _prices(legs: list[BlockRow], grid: Grid, offset: dict[str, int], file: str) -> list[Decimal]:
+def _prices(legs: list[BlockRow], grid: Grid, file: str) -> list[Decimal]:
     priced: dict[int, BlockRow] = {}
     for leg in legs:
         if leg.cleared is not None:
-            first = priced.setdefault(offset[leg.product] + leg.period, leg)
+            first = priced.setdefault(grid.slots_of[leg.product][leg.period], leg)
             if first.cleared != leg.cleared:
                 cause = (
                     f"the clearing price is {leg.cleared}, but {first.cleared} on line {first.line}"
                 )
                 raise refuse(f"{cause}, for the same product and EFA", file, leg.line)
     for leg in legs:
-        if leg.cleared is None and offset[leg.product] + leg.period not in priced:
+        if leg.cleared is None and grid.slots_of[leg.product][leg.period] not in priced:
             if leg.executed:
                 raise refuse("the order was executed but has no clearing price", file, leg.line)
             notice("EFAs with no trade and no clearing price are given a price of 0", file)
     return [
-        priced[t].cleared or Decimal(0) if t in priced else Decimal(0) for t in range(grid.slots)
+        priced[t].cleared or Decimal(0) if t in priced else Decimal(0)
+        for t in range(len(grid.slots))
     ]

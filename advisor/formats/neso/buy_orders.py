@@ -78,7 +78,7 @@ def _published(table: Table, venue: Venue, grid: Grid, day: date) -> list[CurveR
         elif (period := next((t for t, efa in enumerate(windows) if efa == window), None)) is None:
             table.problem("the window is not an EFA; times are in UTC", "start")
         elif price is not None and mw is not None:
-            slot = grid.products.index(product) * grid.periods + period
+            slot = grid.slots_of[product][period]
             steps.append(
                 CurveRow(slot, price, mw, not table.cell(cells, "paradox", _truth), table.line)
             )
@@ -98,7 +98,5 @@ def _plain(table: Table, grid: Grid) -> list[CurveRow]:
         if step.period >= grid.periods:
             table.problem(f"a day has {grid.periods} periods", "period")
         elif product in grid.products:
-            steps.append(
-                step._replace(period=grid.products.index(product) * grid.periods + step.period)
-            )
+            steps.append(step._replace(period=grid.slots_of[product][step.period]))
     return steps

@@ -87,9 +87,9 @@ def whole_slots(published: Published, curves: BuyCurves) -> dict[int, BuyCurve]:
     """The curves of the slots in which the book's sales add up to what the buyer bought."""
     grid, sold = published.book.grid, published.book.supply(published.ratios)
     found = {}
-    for slot in range(grid.slots) if published.first_day else ():
-        product, period = divmod(slot, grid.periods)
-        curve = curves.get((published.first_day or date.min, grid.products[product], period))
+    for slot in range(len(grid.slots)) if published.first_day else ():
+        product, period = grid.slots[slot].product, grid.period_of[slot]
+        curve = curves.get((published.first_day or date.min, product, period))
         if curve and abs(curve.executed - grid.mw(sold[slot])) < Decimal("0.001"):
             found[slot] = curve
     return found

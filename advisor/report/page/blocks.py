@@ -29,18 +29,18 @@ def structure_chart(book: Book, title: str, caption: str) -> Chart:
     grid, chart, used = book.grid, Chart(title, caption), {}
     tops: dict[tuple[int, bool], float] = defaultdict(float)
     captions = []
-    days = [slot % grid.periods // grid.day_periods for slot in book.sales] or [0]
+    days = [grid.day_of(slot) for slot in book.sales] or [0]
     shown = range(
         min(days) * grid.day_periods, min((max(days) + 1) * grid.day_periods, grid.periods)
     )
     lanes = max(map(len, book.groups.values()), default=1)
     with drawing(chart, max(2.3, 1 + 0.2 * min(lanes, 24))) as axes:
         for order in sorted(book.orders, key=lambda order: order.parent is not None):
-            for product, name in enumerate(grid.products):
+            for name in grid.products:
                 sold = {
-                    t % grid.periods: -float(grid.mw(mw))
+                    grid.period_of[t]: -float(grid.mw(mw))
                     for t, mw in order.volumes
-                    if t // grid.periods == product
+                    if grid.slots[t].product == name
                 }
                 for run in runs(sold):
                     kind = used[_kind(book, order)] = _kind(book, order)

@@ -41,7 +41,7 @@ def _missed_chart(
 def _own_orders(book: Book, i: int, title: str) -> Chart:
     """The orders that a PRB's portfolio had in its day; with no portfolio, its family."""
     grid, order = book.grid, book.orders[i]
-    day = order.slots[0] % grid.periods // grid.day_periods if order.slots else 0
+    day = grid.day_of(order.slots[0]) if order.slots else 0
     members = [
         other
         for other in (
@@ -49,8 +49,7 @@ def _own_orders(book: Book, i: int, title: str) -> Chart:
             if order.portfolio
             else (book.orders[m] for m in book.family(book.needs(i)[-1]))
         )
-        if other.portfolio == order.portfolio
-        and all(t % grid.periods // grid.day_periods == day for t in other.slots)
+        if other.portfolio == order.portfolio and all(grid.day_of(t) == day for t in other.slots)
     ]
     return structure_chart(
         Book(grid, tuple(members[:MOST_ROWS] or [order])),
@@ -75,10 +74,8 @@ def cleared_page(cleared: ClearedAuction) -> tuple[str, list[Section]]:
             _own_orders(book, i, name),
         ]
     prices = {
-        product or "Price": [
-            float(p) for p in cleared.prices[n * grid.periods : (n + 1) * grid.periods]
-        ]
-        for n, product in enumerate(grid.products)
+        product or "Price": [float(cleared.prices[slot]) for slot in slots.values()]
+        for product, slots in grid.slots_of.items()
     }
     missed = (part for i in prbs for part in by_period(book, i))
     shown = worth_showing(orders, MOST_ROWS)
