@@ -14,8 +14,9 @@ from advisor.clearing.fast.batch import clear_packed, no_candidate
 from advisor.clearing.fast.warm_up import warm_up
 from advisor.formats.library import load_venue
 from advisor.markets.simulated import SimulatedMarket
+from advisor.model.arrays import Ints
 from advisor.model.auction import Auction
-from advisor.model.packed import COST, UNSOLVED, VOLUME, Ints, PackedBooks, PackedDays
+from advisor.model.packed import COST, UNSOLVED, VOLUME, PackedBooks, PackedDays
 from advisor.model.venue import Engine
 from benchmarks.measure import EXAMPLES, Row
 

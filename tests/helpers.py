@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+from advisor.assets.resolve_unit import resolve_unit
 from advisor.cli.app import app
 from advisor.formats.library import load_venue
 from advisor.model.auction import Auction, Step
-from advisor.model.lay_out import lay_out
 from advisor.model.order import Book, Order
 from advisor.model.unit import Unit
 
@@ -55,7 +55,7 @@ def unit(**keys):
 
 def asset(**keys):
     described = unit(**keys)
-    return lay_out(described, GB, GB.grid(described.date))
+    return resolve_unit(described, GB, GB.grid(described.date))
 
 
 def decimals(text):

@@ -24,10 +24,10 @@ from advisor.formats.text import refuse
 from advisor.formats.yaml_out import to_yaml
 from advisor.markets.rivals import assumed_rivals, bids_in, observed_rivals
 from advisor.markets.simulated import SimulatedMarket
+from advisor.model.arrays import Floats
 from advisor.model.grid import Grid
 from advisor.model.history import History
 from advisor.model.market import Market
-from advisor.model.packed import Floats
 from advisor.model.venue import Venue
 from advisor.model.words import count
 

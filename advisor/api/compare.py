@@ -12,14 +12,15 @@ from advisor.api.inputs import Sheets, sheet_sources
 from advisor.api.sheet_day import SheetDay
 from advisor.api.simulation import runner_for
 from advisor.api.validate import require_valid
-from advisor.bidding.candidate import Candidate
+from advisor.assets.implied import implied_asset
+from advisor.bidding.structure import Candidate
 from advisor.evaluation.advice import Advice
-from advisor.evaluation.own_sheets import asset_on, day_of, implied_asset
 from advisor.formats.library import Named
 from advisor.formats.text import refuse
 from advisor.model.basket_sheets import basket_sheet
 from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError
+from advisor.model.order import Book, Order
 from advisor.model.sheet import Sheet
 from advisor.model.unit import Unit
 from advisor.model.words import count, listed, spans
@@ -51,12 +52,6 @@ def compare(
     read, grid, asset = [context.sheet for context in contexts], contexts[0].grid, contexts[0].asset
     if len({context.grid.minutes for context in contexts}) > 1 and venue.buy_blocks:
         raise InputError("the sheets' periods differ, so they cannot meet the same days")
-    if (
-        asset is None
-        and venue.buy_blocks
-        and any(mw > 0 for s in read for r in s.rows for mw in r.volumes.values())
-    ):
-        raise InputError("the sheets buy, so their profit depends on the store; give --unit")
     for context in contexts:
         if len(context.units) > 1:
             held = listed([name or "(none)" for name in context.units])
@@ -65,15 +60,6 @@ def compare(
     grid = reduce(lambda finer, sheet: sheet.fitted(finer), read, grid)
     books = [to_book(sheet, venue, grid) for sheet in read]
     if asset is None:
-        alone = {
-            order.slots[0] for book in books for order in book.orders if len(order.volumes) == 1
-        }
-        if venue.sheet == "baskets" and (
-            blended := {t for book in books for t in book.sales} - alone
-        ):
-            raise InputError(
-                f"no order has a price for {grid.say_slots(blended)} alone; give --unit"
-            )
         asset = implied_asset(books, venue)
         notes.append(IMPLIED)
     days = [d for d in range(grid.periods // grid.day_periods) if any(day_of(b, d) for b in books)]
@@ -98,7 +84,7 @@ def compare(
         )
         for name, sheet, book, report in zip(_names(read), read, books, reports, strict=True)
     ]
-    assets = [asset_on(asset, day, day_grid) for day in days]
+    assets = [asset.on_day(day, day_grid) for day in days]
     with runner_for(options) as runner:
         run = inputs.replayed(runner, day_grid) or inputs.simulated(day_grid)[1]
         advice = inputs.advise(runner, run, candidates, assets)
@@ -106,6 +92,16 @@ def compare(
         advice,
         ("compare", *sources),
         {"unit": unit, "date": date, "period_minutes": period_minutes},
+    )
+
+
+def day_of(book: Book, day: int) -> tuple[Order, ...]:
+    """One day's orders, with slots counted from that day's start."""
+    start = day * book.grid.day_periods
+    return tuple(
+        order._replace(volumes=tuple((slot - start, mw) for slot, mw in order.volumes))
+        for order in book.orders
+        if all(book.grid.day_of(slot) == day for slot in order.slots)
     )
 
 

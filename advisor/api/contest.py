@@ -17,7 +17,8 @@ from advisor.api.inputs import (
 from advisor.api.replay import ReplayRequest, replay_run
 from advisor.api.reporting import write_report
 from advisor.api.simulation import joint_run, markets_for
-from advisor.bidding.candidate import Candidate
+from advisor.assets.asset import Asset
+from advisor.bidding.structure import Candidate
 from advisor.evaluation.advice import Advice
 from advisor.evaluation.choice import Goal, Objective
 from advisor.evaluation.evaluate import Evaluation
@@ -28,7 +29,6 @@ from advisor.formats.sheets import read_sheet
 from advisor.formats.source import Source
 from advisor.markets.products import ProductMarkets
 from advisor.markets.simulated import SimulatedMarket
-from advisor.model.asset import Asset
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
 from advisor.model.market import Market, Markets

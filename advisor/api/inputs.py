@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import IO, Any, TypedDict, get_args
 
+from advisor.assets.asset import Asset
+from advisor.assets.resolve_unit import resolve_unit
 from advisor.formats.documents import Origin, read_document
 from advisor.formats.library import (
     BASKET_VENUE,
@@ -16,10 +18,8 @@ from advisor.formats.library import (
     locate,
 )
 from advisor.formats.source import Source, from_open_file
-from advisor.model.asset import Asset
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
-from advisor.model.lay_out import lay_out
 from advisor.model.market import Market
 from advisor.model.progress import Progress
 from advisor.model.sheet import Sheet
@@ -86,7 +86,7 @@ class GivenUnit:
 
     def asset(self, venue: Venue, grid: Grid) -> Asset:
         with self.origin.blamed():
-            return lay_out(self.unit, venue, grid)
+            return resolve_unit(self.unit, venue, grid)
 
 
 @dataclass(frozen=True)

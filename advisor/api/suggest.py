@@ -10,9 +10,9 @@ from advisor.api.inputs import (
     one_of,
 )
 from advisor.api.simulation import runner_for
-from advisor.bidding.candidate import distinct
 from advisor.bidding.catalogue import structures_for
 from advisor.bidding.sheet_builder import SheetBuilder
+from advisor.bidding.structure import distinct
 from advisor.evaluation.advice import Advice
 from advisor.evaluation.search import search as run_search
 from advisor.formats.atomic import check_folder, check_outputs, keeping, write_files

@@ -1,54 +1,83 @@
-"""Which structures a venue has."""
+"""Which structures a unit has on a venue, and what they leave unoffered."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from advisor.bidding.candidate import LeftOut, Structure, offer_of
-from advisor.bidding.one_product import single_product, single_product_shapes
-from advisor.bidding.several_products import several_products
-from advisor.bidding.shapes import searched_structures
-from advisor.bidding.standard import standard_structures
-from advisor.bidding.storage import storage_structures
-from advisor.bidding.thermal import thermal_structures
-from advisor.model.asset import Asset
+from advisor.assets.asset import Asset
+from advisor.bidding.orders import OrderBuilder
+from advisor.bidding.several_products import product_recipes
+from advisor.bidding.shapes import basket_shapes, block_shapes
+from advisor.bidding.standard import basket_recipes, block_recipes
+from advisor.bidding.storage import storage_recipes
+from advisor.bidding.structure import LeftOut, Recipe, Structure, Unsuitable
+from advisor.bidding.thermal import thermal_recipes
+from advisor.model.errors import InputError
+from advisor.model.schema import at
 from advisor.model.venue import Venue
+from advisor.model.words import count, plain
 
 
-class Built(NamedTuple):
+class Catalogue(NamedTuple):
     """`shapes` are for the search, and are built only if it asks."""
 
     standard: list[Structure | LeftOut]
-    shapes: Iterable[Structure]
-    notes: Sequence[str]
+    shapes: Iterable[Structure | LeftOut]
+    notes: list[str]
 
 
-def _efa_blocks(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
-    offer = offer_of(asset, venue)
-    return Built(standard_structures(offer), searched_structures(offer), offer.notes)
+def structures_for(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Catalogue:
+    """`outlook` is the market's usual price in each slot, in money."""
+    notes, shapes = _rounding_notes(asset, venue), iter(list[Recipe]())
+    if venue.structures == "efa-blocks":
+        standard, shapes = block_recipes(asset), block_shapes(asset)
+    elif venue.structures == "baskets":
+        notes.append("State-of-energy rules are not modelled; reflect them in the capacity.")
+        if len(asset.grid.products) > 1:
+            standard = product_recipes(asset)
+        else:
+            standard, shapes = basket_recipes(asset), basket_shapes(asset)
+    elif asset.buys:
+        standard = storage_recipes(asset)
+        notes.append("The store is taken to start the day empty.")
+        if (limit := venue.limits.block_mw) and max(asset.capacity) > limit:
+            notes.append(
+                f"A block holds {limit} MW at most, so only sliced loops can use more power."
+            )
+    else:
+        standard = thermal_recipes(asset)
+    in_ticks = [price / float(asset.grid.price_tick) for price in outlook]
+
+    def built(recipes: Iterable[Recipe], searched: bool) -> Iterator[Structure | LeftOut]:
+        for name, description, build in recipes:
+            try:
+                build(builder := OrderBuilder(asset, venue, in_ticks))
+                yield Structure(name, description, tuple(builder.orders), searched)
+            except Unsuitable as reason:
+                yield LeftOut(name, str(reason))
+
+    return Catalogue(list(built(standard, searched=False)), built(shapes, searched=True), notes)
 
 
-def _day_ahead(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
-    offer = offer_of(asset, venue)
-    if asset.storage is None:
-        return Built(thermal_structures(offer, venue, outlook), (), offer.notes)
-    empty = "The store is taken to start the day empty."
-    notes = [*offer.notes, empty]
-    if (limit := venue.limits.block_mw) and max(asset.capacity) > limit:
-        notes.append(f"A block holds {limit} MW at most, so only sliced loops can use more power.")
-    return Built(storage_structures(offer, asset.storage, venue, outlook), (), notes)
-
-
-def _baskets(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
-    offer = offer_of(asset, venue)
-    notes = [*offer.notes, "State-of-energy rules are not modelled; reflect them in the capacity."]
-    if asset.shared:
-        return Built(several_products(offer, asset, venue, outlook), (), notes)
-    return Built(single_product(offer), single_product_shapes(offer), notes)
-
-
-_BUILDERS = {"baskets": _baskets, "efa-blocks": _efa_blocks, "day-ahead": _day_ahead}
-
-
-def structures_for(asset: Asset, venue: Venue, outlook: Sequence[float]) -> Built:
-    """`outlook` is the market's usual price in each slot."""
-    return _BUILDERS[venue.structures](asset, venue, outlook)
+def _rounding_notes(asset: Asset, venue: Venue) -> list[str]:
+    """What the venue's ticks and the unit's minimums do to its figures."""
+    grid, notes = asset.grid, []
+    whole, tick = [grid.volume_ticks(mw) for mw in asset.capacity], grid.say_mw(1)
+    if odd := [t for t, mw in enumerate(asset.capacity) if grid.mw(whole[t]) != mw]:
+        notes.append(f"Capacity in {grid.say_slots(odd)} is rounded down to the tick of {tick}.")
+    if tight := [t for t, mw in enumerate(whole) if 0 < mw < asset.least[t]]:
+        cause = f"no multiple of {tick} lies between min_mw and capacity"
+        notes.append(f"{grid.say_slots(tight)} cannot be offered: {cause}.")
+    if short := [t for t, mw in enumerate(whole) if mw >= asset.least[t] and not asset.most[t]]:
+        cause = f"the unit's shortest run is {count(asset.min_run, 'period')}"
+        notes.append(f"{grid.say_slots(short)} cannot be offered: {cause}.")
+    offered = [t for t, mw in enumerate(asset.most) if mw]
+    if not offered:
+        raise InputError(at(("capacity_mw",), f"nothing can be offered. {' '.join(notes)}"))
+    if between := [t for t in offered if asset.price[t] % venue.price_tick]:
+        notes.append(f"The price in {grid.say_slots(between)} is rounded up to the tick.")
+    if below := [t for t in offered if asset.price[t] < venue.min_price]:
+        notes.append(
+            f"The price in {grid.say_slots(below)} is below {venue.name}'s floor of "
+            f"{plain(venue.min_price)}, and no order asks less than the floor."
+        )
+    return notes

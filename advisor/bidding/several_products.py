@@ -1,183 +1,147 @@
 """Basket structures for a unit with several products.
 
 Products of one direction share a limit, so a basket picks a lead product in each direction, and
-fills what that leaves of the limit with the next best. `outlook` ranks them by their usual margin.
+fills what that leaves of the limit with those that usually pay best.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
-from itertools import product as combinations
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import product
 
-from advisor.bidding.candidate import LeftOut, Offer, Structure
-from advisor.bidding.one_product import shortest_runs
-from advisor.model.asset import Asset
-from advisor.model.order import Order
-from advisor.model.venue import Venue
-from advisor.model.words import runs
+from advisor.assets.asset import Asset, SharedLimit
+from advisor.bidding.orders import OrderBuilder, Volumes
+from advisor.bidding.standard import shortest_runs
+from advisor.bidding.structure import Recipe, Unsuitable
 
 # One product for each direction.
-Leads = tuple[int, ...]
-Volumes = dict[int, int]
+Leads = tuple[str, ...]
+USUAL_BASKET_LIMIT = 25
 
 
 def _less(volumes: Volumes, taken: Volumes) -> Volumes:
     return {slot: rest for slot, mw in volumes.items() if (rest := mw - taken.get(slot, 0))}
 
 
-class _Builder:
-    def __init__(self, offer: Offer, asset: Asset, venue: Venue, outlook: Sequence[float]) -> None:
-        self.offer, self.periods = offer, offer.grid.periods
-        self.directions = [members for members, _ in asset.shared]
-        self.limits = [[offer.grid.volume_ticks(mw) for mw in limit] for _, limit in asset.shared]
-        tick = float(offer.grid.price_tick)
-        self.margins = [
-            usual / tick - float(price) for usual, price in zip(outlook, offer.price, strict=True)
-        ]
-        on = (t for t in range(self.periods) if self.volumes(self.ranked([t])[0], t))
-        self.stretches = [run for run in runs(on) if len(run) >= offer.min_run]
-        self.parts = [part for run in self.stretches for part in shortest_runs(run, offer.min_run)]
-        self.most = max((venue.limits.baskets or 25) // max(sum(map(len, self.parts)), 1), 1)
+def _fill(builder: OrderBuilder, limit: SharedLimit, lead: str, t: int, taken: Volumes) -> Volumes:
+    """What is left of a direction's limit after `taken`, the lead product first."""
+    asset, grid = builder.asset, builder.asset.grid
+    slots = [grid.slots_of[name][t] for name in limit.products]
+    slots.sort(key=lambda slot: (grid.slots[slot].product != lead, -builder.usual_margin(slot)))
+    room, volumes = grid.volume_ticks(limit.mw[t]) - sum(taken.get(s, 0) for s in slots), {}
+    for slot in slots:
+        held = taken.get(slot, 0)
+        mw = min(asset.most[slot] - held, room)
+        if mw and held + mw >= asset.least[slot]:
+            volumes[slot], room = mw, room - mw
+    return volumes
 
-    def _fill(self, direction: int, lead: int, t: int, taken: Volumes | None = None) -> Volumes:
-        """What is left of a direction's limit after `taken`, the lead product first."""
-        slots, taken = [p * self.periods + t for p in self.directions[direction]], taken or {}
-        room, volumes = self.limits[direction][t] - sum(taken.get(slot, 0) for slot in slots), {}
-        for slot in sorted(slots, key=lambda s: (s // self.periods != lead, -self.margins[s])):
-            held = taken.get(slot, 0)
-            if (
-                mw := min(self.offer.capacity[slot] - held, room)
-            ) and held + mw >= self.offer.least[slot]:
-                volumes[slot], room = mw, room - mw
-        return volumes
 
-    def volumes(self, leads: Leads, t: int) -> Volumes:
-        return {
-            slot: mw for d, lead in enumerate(leads) for slot, mw in self._fill(d, lead, t).items()
-        }
+def _mix(builder: OrderBuilder, leads: Leads, t: int) -> Volumes:
+    directions = zip(builder.asset.shared_limits, leads, strict=True)
+    fills = (_fill(builder, limit, lead, t, {}) for limit, lead in directions)
+    return {slot: mw for fill in fills for slot, mw in fill.items()}
 
-    def ranked(self, part: Iterable[int]) -> list[Leads]:
-        """The different choices of leads, best first."""
-        choices: dict[tuple[tuple[int, int], ...], Leads] = {}
-        for leads in combinations(*self.directions):
-            legs = tuple(sorted(leg for t in part for leg in self.volumes(leads, t).items()))
-            choices.setdefault(legs, leads)
-        best = sorted(choices, key=lambda legs: -sum(mw * self.margins[slot] for slot, mw in legs))
-        return [choices[legs] for legs in best]
 
-    def _order(self, name: str, volumes: Mapping[int, int], t: int) -> Order:
-        price = self.offer.mean_price(volumes) if volumes else Fraction(0)
-        return Order(
-            f"{name}-{t}",
-            self.offer.rounded(price),
-            tuple(sorted((s, -mw) for s, mw in volumes.items())),
+def _ranked(builder: OrderBuilder, part: Iterable[int]) -> list[Leads]:
+    """The choices of leads that give different mixes, the best at the usual prices first."""
+    choices: dict[tuple[tuple[int, int], ...], Leads] = {}
+    for leads in product(*(limit.products for limit in builder.asset.shared_limits)):
+        legs = tuple(sorted(leg for t in part for leg in _mix(builder, leads, t).items()))
+        choices.setdefault(legs, leads)
+    margins = {legs: sum(mw * builder.usual_margin(slot) for slot, mw in legs) for legs in choices}
+    return [choices[legs] for legs in sorted(choices, key=lambda legs: -margins[legs])]
+
+
+def _smallest_parent(asset: Asset, mix: Volumes) -> Volumes:
+    """Each product's minimum; with none, one tick if a run has to be kept going."""
+    least = {slot: asset.least[slot] for slot in mix if asset.least[slot] > 1}
+    return {next(iter(mix)): 1} if not least and asset.min_run > 1 else least
+
+
+def _alternatives(builder: OrderBuilder) -> int:
+    """How many baskets each period can have within the venue's limit for a day."""
+    if all(len(limit.products) == 1 for limit in builder.asset.shared_limits):
+        raise Unsuitable(
+            "the unit has one product in each direction, so there is nothing to choose between"
         )
+    periods = sum(map(len, builder.stretches))
+    return max((builder.venue.limits.baskets or USUAL_BASKET_LIMIT) // periods, 1)
 
-    def basket(
-        self,
-        name: str,
-        part: range,
-        t: int,
-        parent: Volumes,
-        children: Volumes,
-        substitutes: Sequence[Volumes] = (),
-    ) -> list[Order]:
-        root = self._order(name, parent, t)._replace(
-            groups=(f"window {t}",), loop=f"{name}-{part.start}" if len(part) > 1 else None
-        )
-        above: list[tuple[Volumes, tuple[str, ...]]] = [
-            ({slot: mw}, ()) for slot, mw in children.items()
-        ]
-        return [
-            root,
-            *(
-                self._order(f"{name}-{n}", volumes, t)._replace(
-                    min_ratio=0, parent=root.id, groups=groups
+
+def _loop(part: range, alternative: int) -> str | None:
+    return f"{part.start}-{alternative}" if len(part) > 1 else None
+
+
+def _baskets(builder: OrderBuilder, parts: Sequence[range], most: int, curtailable: bool) -> None:
+    for part in parts:
+        for n, leads in enumerate(_ranked(builder, part)[:most]):
+            for t in part:
+                mix = _mix(builder, leads, t)
+                parent = _smallest_parent(builder.asset, mix) if curtailable else mix
+                builder.add_basket(t, parent, _less(mix, parent), loop=_loop(part, n))
+
+
+def _multi_period(builder: OrderBuilder) -> None:
+    _baskets(builder, builder.stretches, 1, curtailable=False)
+
+
+def _best_mix(builder: OrderBuilder, curtailable: bool = False) -> None:
+    _baskets(builder, shortest_runs(builder), 1, curtailable)
+
+
+def _alternative_mixes(builder: OrderBuilder, curtailable: bool = False) -> None:
+    _baskets(builder, shortest_runs(builder), _alternatives(builder), curtailable)
+
+
+def _substitutable(builder: OrderBuilder) -> None:
+    """A basket has one set of substitutes, so the other direction needs alternative baskets."""
+    asset, most = builder.asset, _alternatives(builder)
+    if asset.below_minimum(dict.fromkeys(range(len(asset.grid.slots)), 1)):
+        raise Unsuitable("a substitute could be accepted below the unit's min_mw")
+    widest = max(asset.shared_limits, key=lambda limit: len(limit.products))
+    for part in shortest_runs(builder):
+        best: dict[Leads, Leads] = {}
+        for leads in _ranked(builder, part):
+            best.setdefault(tuple(lead for lead in leads if lead not in widest.products), leads)
+        for n, leads in enumerate(list(best.values())[:most]):
+            for t in part:
+                mix = _mix(builder, leads, t)
+                parent = _smallest_parent(asset, mix)
+                fills = (_fill(builder, widest, lead, t, parent) for lead in widest.products)
+                substitutes = {frozenset(fill.items()): fill for fill in fills if fill}
+                others = {
+                    s: mw
+                    for s, mw in mix.items()
+                    if asset.grid.slots[s].product not in widest.products
+                }
+                builder.add_basket(
+                    t, parent, _less(others, parent), [*substitutes.values()], _loop(part, n)
                 )
-                for n, (volumes, groups) in enumerate(
-                    [*above, *((s, (root.id,)) for s in substitutes)]
-                )
-            ),
-        ]
-
-    def smallest(self, volumes: Volumes) -> Volumes:
-        """What the parent must hold: each product's minimum, and something to keep a run going."""
-        least = {slot: self.offer.least[slot] for slot in volumes if self.offer.least[slot] > 1}
-        return least or dict.fromkeys(list(volumes)[: self.offer.min_run > 1], 1)
-
-    def baskets(
-        self, parts: Sequence[range], alternatives: int, curtailable: bool
-    ) -> tuple[Order, ...]:
-        orders = []
-        for part in parts:
-            for n, leads in enumerate(self.ranked(part)[:alternatives]):
-                for t in part:
-                    volumes = self.volumes(leads, t)
-                    parent = self.smallest(volumes) if curtailable else volumes
-                    orders += self.basket(f"B{n}", part, t, parent, _less(volumes, parent))
-        return tuple(orders)
-
-    def substitutable(self) -> tuple[Order, ...]:
-        """A basket has one set of substitutes, so the other direction needs alternatives."""
-        wide = max(range(len(self.directions)), key=lambda d: len(self.directions[d]))
-        orders = []
-        for part in self.parts:
-            ranked = self.ranked(part)
-            best = {leads[:wide] + leads[wide + 1 :]: leads for leads in reversed(ranked)}
-            for n, leads in enumerate([x for x in ranked if x in best.values()][: self.most]):
-                for t in part:
-                    volumes, own = self.volumes(leads, t), self._fill(wide, leads[wide], t)
-                    parent = self.smallest(volumes)
-                    fills = (self._fill(wide, lead, t, parent) for lead in self.directions[wide])
-                    substitutes = {tuple(sorted(fill.items())): fill for fill in fills if fill}
-                    others = _less({s: mw for s, mw in volumes.items() if s not in own}, parent)
-                    orders += self.basket(f"B{n}", part, t, parent, others, [*substitutes.values()])
-        return tuple(orders)
 
 
-def several_products(
-    offer: Offer, asset: Asset, venue: Venue, outlook: Sequence[float]
-) -> list[Structure | LeftOut]:
-    builder = _Builder(offer, asset, venue, outlook)
-    parts, most = builder.parts, builder.most
-    short = "single-period" if offer.min_run == 1 else "looped-runs"
+def product_recipes(asset: Asset) -> list[Recipe]:
+    short = "single-period" if asset.min_run == 1 else "looped-runs"
     usual = "in the products that usually pay best"
-    built: list[Structure | LeftOut] = [
-        Structure(
-            "multi-period",
-            f"indivisible baskets looped over each stretch, {usual}",
-            builder.baskets(builder.stretches, 1, False),
+    recipes = [
+        Recipe(
+            "multi-period", f"indivisible baskets looped over each stretch, {usual}", _multi_period
         ),
-        Structure(
-            short,
-            f"indivisible baskets for each shortest run, {usual}",
-            builder.baskets(parts, 1, False),
-        ),
-        Structure(
+        Recipe(short, f"indivisible baskets for each shortest run, {usual}", _best_mix),
+        Recipe(
             f"{short}-curtailable",
             f"the smallest parent, with children {usual}",
-            builder.baskets(parts, 1, True),
+            partial(_best_mix, curtailable=True),
         ),
-    ]
-    if all(len(members) == 1 for members in builder.directions):
-        alone = "the unit has one product in each direction, so there is nothing to choose between"
-        return [*built, LeftOut("alternative-baskets", alone), LeftOut("substitutable", alone)]
-    return [
-        *built,
-        Structure(
+        Recipe(
             "alternative-baskets",
             "indivisible baskets in other products, one accepted at most",
-            builder.baskets(parts, most, False),
-        ),
-        Structure(
-            "alternative-curtailable",
-            "alternative baskets of the smallest parent, with children",
-            builder.baskets(parts, most, True),
-        ),
-        LeftOut("substitutable", "a substitute could be accepted below the unit's min_mw")
-        if max(offer.least) > 1
-        else Structure(
-            "substitutable",
-            "the smallest parent, with substitutable children across products",
-            builder.substitutable(),
+            _alternative_mixes,
         ),
     ]
+    if any(len(limit.products) > 1 for limit in asset.shared_limits):
+        text = "alternative baskets of the smallest parent, with children"
+        recipes.append(
+            Recipe("alternative-curtailable", text, partial(_alternative_mixes, curtailable=True))
+        )
+    text = "the smallest parent, with substitutable children across products"
+    return [*recipes, Recipe("substitutable", text, _substitutable)]

@@ -1,88 +1,81 @@
-"""The shapes that the search tries. Each is deliverable by construction."""
+"""The shapes that the search tries for one response product."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain, islice, product
 
-from advisor.bidding.candidate import Family, Offer, Structure, numbered
-from advisor.bidding.standard import layered
+from advisor.assets.asset import Asset
+from advisor.bidding.standard import Family, as_baskets, as_blocks, family_over, splits
+from advisor.bidding.structure import Recipe
 from advisor.model.words import plain
 
 MOST_PARENT_SIZES = 20
 MOST_SPLITS = 64
 STACKS = (2, 3, 4)
+# A name, a description, and the families.
+Shape = tuple[str, str, list[Family]]
 
 
-def splits(stretch: range, shortest: int) -> Iterator[tuple[range, ...]]:
-    """Every way to cut a stretch into parts of at least `shortest` periods, longest first."""
-    if not stretch:
-        yield ()
-    for length in range(len(stretch), shortest - 1, -1):
-        for rest in splits(stretch[length:], shortest):
-            yield (stretch[:length], *rest)
+def block_shapes(asset: Asset) -> Iterator[Recipe]:
+    for name, text, families in _shapes(asset, STACKS):
+        yield Recipe(name, text, partial(as_blocks, families=families))
 
 
-def parent_sizes(offer: Offer) -> list[int]:
-    """Every size from the unit's minimum up; for a large unit, a geometric spread of them."""
-    offered = [t for stretch in offer.stretches for t in stretch]
-    low, high = min(offer.least[t] for t in offered), max(offer.capacity) - 1
-    if high - low < MOST_PARENT_SIZES:
-        return list(range(low, high + 1))
-    steps = MOST_PARENT_SIZES - 1
-    return sorted({round(low * (high / low) ** (n / steps)) for n in range(steps + 1)})
+def basket_shapes(asset: Asset) -> Iterator[Recipe]:
+    # A unit's baskets in one window exclude each other, so they cannot be stacked.
+    for name, text, families in _shapes(asset, stacks=()):
+        yield Recipe(name, text, partial(as_baskets, families=families))
 
 
-def searched_structures(offer: Offer, stacks: Sequence[int] = STACKS) -> Iterator[Structure]:
-    ways = (islice(splits(stretch, offer.min_run), MOST_SPLITS) for stretch in offer.stretches)
+def _shapes(asset: Asset, stacks: Sequence[int]) -> Iterator[Shape]:
+    period, stretches = asset.grid.period_name, asset.runs(dict(enumerate(asset.most)))
+    ways = (islice(splits(stretch, asset.min_run), MOST_SPLITS) for stretch in stretches)
     for way in islice(product(*ways), MOST_SPLITS):
-        yield from _on_split(offer, list(chain(*way)), stacks)
+        parts = list(chain(*way))
+        cuts = [f"{p.start + 1}-{p.stop}" if len(p) > 1 else str(p.stop) for p in parts]
+        for suffix, text, families in _on_parts(asset, parts, stacks):
+            name = f"{period.lower()}{'_'.join(cuts)}_{suffix}"
+            yield name, f"over {period} {', '.join(cuts)}: {text}", families
 
 
-def _on_split(offer: Offer, parts: Sequence[range], stacks: Sequence[int]) -> Iterator[Structure]:
-    grid = offer.grid
-    cuts = [f"{part.start + 1}-{part.stop}" if len(part) > 1 else str(part.stop) for part in parts]
-    name, where = (
-        f"{grid.period_name.lower()}{'_'.join(cuts)}",
-        f"{grid.period_name} {', '.join(cuts)}",
-    )
-
-    def candidate(suffix: str, text: str, families: Sequence[Family]) -> Structure:
-        return Structure(
-            f"{name}_{suffix}", f"over {where}: {text}", numbered(offer, families), searched=True
-        )
-
-    yield candidate(
-        "whole", "one fill-or-kill block each", [layered(offer, p, None) for p in parts]
-    )
-    for size in parent_sizes(offer):
-        mw = plain(grid.mw(size))
-        families = [layered(offer, part, size) for part in parts]
-        yield candidate(
-            f"{mw}mw+children", f"a {mw} MW parent each, with children on top", families
-        )
+def _on_parts(asset: Asset, parts: Sequence[range], stacks: Sequence[int]) -> Iterator[Shape]:
+    yield "whole", "one fill-or-kill block each", [family_over(asset, p, None) for p in parts]
+    for size in _parent_sizes(asset):
+        mw, families = plain(asset.grid.mw(size)), [family_over(asset, p, size) for p in parts]
+        yield f"{mw}mw+children", f"a {mw} MW parent each, with children on top", families
     for layers in stacks:
-        if all(_room(offer, part) < layers for part in parts):
+        if all(_room(asset, part) < layers for part in parts):
             break
-        even = [family for part in parts for family in _even_stack(offer, part, layers)]
-        yield candidate(f"stack{layers}", f"up to {layers} stacked blocks of like size each", even)
-        if max(offer.least) > 1:
-            slim = [family for part in parts for family in _slim_stack(offer, part, layers)]
+        even = [family for part in parts for family in _even_stack(asset, part, layers)]
+        yield f"stack{layers}", f"up to {layers} stacked blocks of like size each", even
+        if max(asset.least) > 1:
+            slim = [family for part in parts for family in _slim_stack(asset, part, layers)]
             text = (
                 f"up to {layers} stacked blocks of the unit's minimum each, children on the first"
             )
-            yield candidate(f"stack{layers}+children", text, slim)
+            yield f"stack{layers}+children", text, slim
 
 
-def _room(offer: Offer, part: range) -> int:
+def _parent_sizes(asset: Asset) -> list[int]:
+    """Every size from the unit's minimum up; for a large unit, a geometric spread of them."""
+    low = min(least for least, most in zip(asset.least, asset.most, strict=True) if most)
+    high, steps = max(asset.most) - 1, MOST_PARENT_SIZES - 1
+    if high - low < MOST_PARENT_SIZES:
+        return list(range(low, high + 1))
+    return sorted({round(low * (high / low) ** (n / steps)) for n in range(steps + 1)})
+
+
+def _room(asset: Asset, part: range) -> int:
     """How many blocks of the unit's minimum fit on top of each other throughout a part."""
-    return min(offer.capacity[t] // offer.least[t] for t in part)
+    return min(asset.most[t] // asset.least[t] for t in part)
 
 
-def _even_stack(offer: Offer, part: range, layers: int) -> list[Family]:
-    n = min(layers, _room(offer, part))
-    return [Family({t: (offer.capacity[t] + n - 1 - k) // n for t in part}) for k in range(n)]
+def _even_stack(asset: Asset, part: range, layers: int) -> list[Family]:
+    n = min(layers, _room(asset, part))
+    return [Family({t: (asset.most[t] + n - 1 - k) // n for t in part}, {}) for k in range(n)]
 
 
-def _slim_stack(offer: Offer, part: range, layers: int) -> list[Family]:
-    n, block = min(layers, _room(offer, part)), {t: offer.least[t] for t in part}
-    rest = {t: offer.capacity[t] - n * mw for t, mw in block.items()}
-    return [Family(block, rest), *[Family(block)] * (n - 1)]
+def _slim_stack(asset: Asset, part: range, layers: int) -> list[Family]:
+    n, block = min(layers, _room(asset, part)), {t: asset.least[t] for t in part}
+    rest = {t: asset.most[t] - n * mw for t, mw in block.items()}
+    return [Family(block, rest), *(Family(block, {}) for _ in range(n - 1))]

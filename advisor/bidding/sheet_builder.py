@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from advisor.bidding.candidate import Candidate, LeftOut, Structure
-from advisor.model.asset import Asset
+from advisor.assets.asset import Asset
+from advisor.bidding.structure import Candidate, LeftOut, Structure
 from advisor.model.basket_sheets import spelled
 from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.order import Book

@@ -1,157 +1,36 @@
-"""Structures for a thermal unit in a day-ahead auction.
+"""Structures for a plant in a day-ahead auction. Each recipe covers one unbroken stretch."""
 
-Any block that could be accepted without a neighbour carries a start in its price, so no outcome
-loses the owner money. `outlook`, the market's usual prices, only places the windows.
-"""
-
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from functools import partial
+from itertools import accumulate, chain, pairwise, zip_longest
 from math import ceil
 
-from advisor.bidding.candidate import LeftOut, Offer, Structure
+from advisor.assets.asset import Asset
+from advisor.bidding.orders import OrderBuilder, Volumes
+from advisor.bidding.structure import Recipe
 from advisor.model.grid import Exact
-from advisor.model.order import Order
-from advisor.model.venue import Venue
 
 SHORT_BLOCK_MINUTES = 240
-MOST_WINDOWS = 12
+MOST_WINDOWS, MOST_CHILDREN, MOST_LINKS, USUAL_FAMILY_SIZE = 12, 6, 12, 7
 LOWEST_MAR, LOWEST_MAR_WITH_START = Fraction(1, 10), Fraction(1, 2)
 
 
-@dataclass
-class _Builder:
-    offer: Offer
-    venue: Venue
-    outlook: Sequence[float]
-    orders: list[Order] = field(default_factory=list)
+def _full(builder: OrderBuilder, periods: Iterable[int]) -> Volumes:
+    return {t: builder.asset.most[t] for t in periods}
 
-    @property
-    def largest_block(self) -> int:
-        limit = self.venue.limits.block_mw
-        return max(self.offer.capacity) if limit is None else self.offer.grid.volume_ticks(limit)
 
-    def full(self, periods: Sequence[int]) -> dict[int, int]:
-        return {t: self.offer.capacity[t] for t in periods}
-
-    def add(
-        self, volumes: Mapping[int, int], parent: str | None = None, mar: Exact = 1, group: str = ""
-    ) -> str:
-        """Add a block; what is over the venue's size follows as its child. Gives the block's id."""
-        offer, name = self.offer, str(len(self.orders) + 1)
-        most = max(volumes.values()) if group else self.largest_block
-        block = {t: min(mw, most) for t, mw in sorted(volumes.items()) if mw}
-        energy = sum(mw * offer.grid.weights[t] for t, mw in block.items())
-        start = 0 if parent else offer.start_cost / (energy * mar)
-        price = offer.rounded(offer.mean_price(block) + start)
-        legs = tuple((t, -mw) for t, mw in block.items())
-        self.orders.append(Order(name, price, legs, mar, parent, (group,) * bool(group)))
-        if rest := {t: mw - most for t, mw in volumes.items() if mw > most}:
-            self.add(rest, name)
-        return name
-
-    def windows(self, stretch: range) -> list[range]:
-        """Run windows, best first at the usual prices."""
-        offer = self.offer
-        margins = (
-            (self.outlook[t] / float(offer.grid.price_tick) - float(offer.price[t]))
-            * offer.capacity[t]
-            for t in stretch
-        )
-        total = list(accumulate(margins, initial=0.0))
-        spans = [
-            (a, b) for a in range(len(stretch)) for b in range(a + offer.min_run, len(stretch) + 1)
-        ]
-        return [
-            stretch[a:b] for a, b in sorted(spans, key=lambda span: total[span[0]] - total[span[1]])
-        ]
-
-    def core(self, stretch: range) -> range:
-        """The best window of about the shortest run."""
-        length = min(self.short_length, len(stretch))
-        return next(window for window in self.windows(stretch) if len(window) == length)
-
-    @property
-    def short_length(self) -> int:
-        return max(self.offer.min_run, SHORT_BLOCK_MINUTES // self.offer.grid.minutes[0], 1)
-
-    def one_block(self, stretch: range) -> None:
-        self.add(self.full(stretch))
-
-    def short_blocks(self, stretch: range) -> None:
-        for part in _cut(stretch, len(stretch) // self.short_length):
-            self.add(self.full(part))
-
-    def with_mar(self, stretch: range) -> None:
-        offer = self.offer
-        lowest = LOWEST_MAR_WITH_START if offer.start_cost else LOWEST_MAR
-        # The MAR applies to the first block, which holds no more than the venue's size.
-        first = {t: min(offer.capacity[t], self.largest_block) for t in stretch}
-        least = min(
-            max(lowest, *(Fraction(offer.least[t], first[t]) for t in stretch)), Fraction(1)
-        )
-        self.add(self.full(stretch), mar=Fraction(ceil(least * 100), 100))
-
-    def more_output(self, stretch: range) -> None:
-        # With no minimum load, a token parent would need an absurd price to carry the start.
-        base = {
-            t: max(self.offer.least[t], ceil(self.offer.capacity[t] * LOWEST_MAR)) for t in stretch
-        }
-        parent = self.add(base)
-        limits = self.venue.limits
-        for part in _cut(stretch, min((limits.family_size or 7) - 1, limits.children or 6, 6)):
-            if any((extra := {t: self.offer.capacity[t] - base[t] for t in part}).values()):
-                self.add(extra, parent)
-
-    def more_hours(self, stretch: range) -> None:
-        core, limits = self.core(stretch), self.venue.limits
-        root = self.add(self.full(core))
-        # A unit over the venue's block size needs several blocks for each link.
-        each = len(self.orders) - int(root) + 1
-        room = max(min((limits.family_size or 7) // each - 1, 12), 2)
-        depth = min(room, (limits.generations or room + 1) - 1)
-        sides = [
-            side
-            for side in (
-                range(core.start - 1, stretch.start - 1, -1),
-                range(core.stop, stretch.stop),
-            )
-            if side
-        ]
-        if limits.children == 1:
-            # One chain only, so each link grows the run on both sides.
-            parts = [_cut(side, depth) for side in sides]
-            chains = [
-                [
-                    [t for cuts in parts for part in cuts[n : n + 1] for t in part]
-                    for n in range(depth)
-                ]
-            ]
-        else:
-            spare, hours = room - len(sides), sum(map(len, sides))
-            chains = [
-                list(map(list, _cut(side, min(depth, 1 + spare * len(side) // hours))))
-                for side in sides
-            ]
-        for chain in chains:
-            parent = root
-            for part in filter(None, chain):
-                parent = self.add(self.full(part), parent)
-
-    def exclusive_windows(self, stretch: range) -> None:
-        """The best window of each of a spread of lengths, one elsewhere, then the runners-up."""
-        most = min(self.venue.limits.group_size or MOST_WINDOWS, MOST_WINDOWS)
-        ranked, shortest = self.windows(stretch), self.offer.min_run
-        steps = max(most - 4, 1)
-        lengths = {len(stretch) - (len(stretch) - shortest) * n // steps for n in range(steps + 1)}
-        best = [
-            next(w for w in ranked if len(w) == length) for length in sorted(lengths, reverse=True)
-        ]
-        elsewhere = [w for w in ranked if not set(w) & set(best[-1])][:1]
-        chosen = list(dict.fromkeys([*best, *elsewhere, *ranked]))[:most]
-        for window in chosen:
-            self.add(self.full(window), group=f"G{stretch.start + 1}" * (len(chosen) > 1))
+def _block(
+    builder: OrderBuilder, volumes: Volumes, parent: str | None = None, mar: Exact = 1
+) -> str:
+    """Add a block, and give its id. What is over the venue's size follows as its child."""
+    most = builder.largest_block
+    block = builder.add(
+        {t: min(mw, most) for t, mw in volumes.items()}, parent=parent, min_ratio=mar
+    )
+    if rest := {t: mw - most for t, mw in volumes.items() if mw > most}:
+        _block(builder, rest, block)
+    return block
 
 
 def _cut(stretch: range, parts: int) -> list[range]:
@@ -160,32 +39,115 @@ def _cut(stretch: range, parts: int) -> list[range]:
     return [stretch[a:b] for a, b in pairwise(len(stretch) * n // parts for n in range(parts + 1))]
 
 
-_RECIPES: dict[str, tuple[str, Callable[[_Builder, range], None]]] = {
-    "multi-period": ("one fill-or-kill block for each unbroken stretch", _Builder.one_block),
-    "short-blocks": ("blocks of about four hours, each carrying a start", _Builder.short_blocks),
-    "mar-block": ("one block that may be curtailed to its MAR", _Builder.with_mar),
+def _windows(builder: OrderBuilder, stretch: range) -> list[range]:
+    """Every run that the plant can make, the best at the usual prices first."""
+    asset, length = builder.asset, len(stretch)
+    total = list(
+        accumulate((builder.usual_margin(t) * asset.most[t] for t in stretch), initial=0.0)
+    )
+    spans = [(a, b) for a in range(length) for b in range(a + asset.min_run, length + 1)]
+    return [stretch[a:b] for a, b in sorted(spans, key=lambda s: total[s[0]] - total[s[1]])]
+
+
+def _short_length(asset: Asset) -> int:
+    return max(asset.min_run, SHORT_BLOCK_MINUTES // asset.grid.minutes[0], 1)
+
+
+def _one_block(builder: OrderBuilder, stretch: range) -> None:
+    _block(builder, _full(builder, stretch))
+
+
+def _short_blocks(builder: OrderBuilder, stretch: range) -> None:
+    for part in _cut(stretch, len(stretch) // _short_length(builder.asset)):
+        _one_block(builder, part)
+
+
+def _mar_block(builder: OrderBuilder, stretch: range) -> None:
+    asset = builder.asset
+    # The MAR applies to the first block, which holds no more than the venue's size.
+    needed = (Fraction(asset.least[t], min(asset.most[t], builder.largest_block)) for t in stretch)
+    least = max(LOWEST_MAR_WITH_START if asset.start_charge else LOWEST_MAR, *needed)
+    _block(builder, _full(builder, stretch), mar=Fraction(min(ceil(least * 100), 100), 100))
+
+
+def _linked_output(builder: OrderBuilder, stretch: range) -> None:
+    asset, limits = builder.asset, builder.venue.limits
+    # With no minimum load, a token parent would need an absurd price to carry the start.
+    base = {t: max(asset.least[t], ceil(asset.most[t] * LOWEST_MAR)) for t in stretch}
+    parent = _block(builder, base)
+    room = (limits.family_size or USUAL_FAMILY_SIZE) - 1
+    for part in _cut(stretch, min(room, limits.children or MOST_CHILDREN, MOST_CHILDREN)):
+        extra = {t: asset.most[t] - base[t] for t in part}
+        if any(extra.values()):
+            _block(builder, extra, parent)
+
+
+def _linked_hours(builder: OrderBuilder, stretch: range) -> None:
+    limits, length = builder.venue.limits, min(_short_length(builder.asset), len(stretch))
+    core = next(window for window in _windows(builder, stretch) if len(window) == length)
+    root = _block(builder, _full(builder, core))
+    # A unit over the venue's block size needs several blocks for each link.
+    blocks_a_link = len(builder.orders) - int(root) + 1
+    links = max(min((limits.family_size or USUAL_FAMILY_SIZE) // blocks_a_link - 1, MOST_LINKS), 2)
+    depth = min(links, (limits.generations or links + 1) - 1)
+    earlier, later = range(core.start - 1, stretch.start - 1, -1), range(core.stop, stretch.stop)
+    sides = [side for side in (earlier, later) if side]
+    chains: list[Iterable[Iterable[int]]]
+    if limits.children == 1:
+        # One chain only, so each link grows the run on both sides.
+        steps = zip_longest(*(_cut(side, depth) for side in sides), fillvalue=range(0))
+        chains = [[chain(*step) for step in steps][:depth]]
+    else:
+        spare, hours = links - len(sides), sum(map(len, sides))
+        chains = [_cut(side, min(depth, 1 + spare * len(side) // hours)) for side in sides]
+    for parts in chains:
+        parent = root
+        for part in parts:
+            parent = _block(builder, _full(builder, part), parent)
+
+
+def _exclusive_windows(builder: OrderBuilder, stretch: range) -> None:
+    """The best window of each of a spread of lengths, one elsewhere, then the runners-up."""
+    most = min(builder.venue.limits.group_size or MOST_WINDOWS, MOST_WINDOWS)
+    ranked, spare = _windows(builder, stretch), len(stretch) - builder.asset.min_run
+    steps = max(most - 4, 1)
+    lengths = dict.fromkeys(len(stretch) - spare * n // steps for n in range(steps + 1))
+    best = [next(window for window in ranked if len(window) == length) for length in lengths]
+    elsewhere = [window for window in ranked if not set(window) & set(best[-1])][:1]
+    chosen = list(dict.fromkeys([*best, *elsewhere, *ranked]))[:most]
+    for window in chosen:
+        if len(chosen) > 1:
+            builder.add(_full(builder, window), group=f"G{stretch.start + 1}")
+        else:
+            _one_block(builder, window)
+
+
+_RECIPES = {
+    "multi-period": ("one fill-or-kill block for each unbroken stretch", _one_block),
+    "short-blocks": ("blocks of about four hours, each carrying a start", _short_blocks),
+    "mar-block": ("one block that may be curtailed to its MAR", _mar_block),
     "linked-output": (
         "a parent at minimum load that carries the start, with children for more output",
-        _Builder.more_output,
+        _linked_output,
     ),
     "linked-hours": (
         "a parent in the dearest hours that carries the start, with children for more hours",
-        _Builder.more_hours,
+        _linked_hours,
     ),
     "exclusive-windows": (
         "alternative run windows, of which one at most is accepted",
-        _Builder.exclusive_windows,
+        _exclusive_windows,
     ),
 }
 
 
-def thermal_structures(
-    offer: Offer, venue: Venue, outlook: Sequence[float]
-) -> list[Structure | LeftOut]:
-    built: list[Structure | LeftOut] = []
-    for name, (description, recipe) in _RECIPES.items():
-        builder = _Builder(offer, venue, outlook)
-        for stretch in offer.stretches:
-            recipe(builder, stretch)
-        built.append(Structure(name, description, tuple(builder.orders)))
-    return built
+def _each_stretch(build: Callable[[OrderBuilder, range], None], builder: OrderBuilder) -> None:
+    for stretch in builder.stretches:
+        build(builder, stretch)
+
+
+def thermal_recipes(asset: Asset) -> list[Recipe]:
+    return [
+        Recipe(name, text, partial(_each_stretch, build))
+        for name, (text, build) in _RECIPES.items()
+    ]

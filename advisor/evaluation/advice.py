@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from advisor.bidding.candidate import LeftOut
+from advisor.assets.asset import Asset
+from advisor.bidding.structure import LeftOut
 from advisor.evaluation.checks import Check
 from advisor.evaluation.choice import Goal
 from advisor.evaluation.metrics import Estimate
-from advisor.model.asset import Asset
 from advisor.model.auction import Auction
 from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed

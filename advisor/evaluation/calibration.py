@@ -13,9 +13,9 @@ import numpy as np
 
 from advisor.evaluation.profile import Percentiles
 from advisor.markets.simulated import Z90, normal_scores
+from advisor.model.arrays import Floats
 from advisor.model.history import History
 from advisor.model.market import Market
-from advisor.model.packed import Floats
 from advisor.model.venue import Venue
 
 # A median fits if it is within this share of the observed one, or within this much money.

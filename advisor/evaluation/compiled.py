@@ -7,8 +7,9 @@ import numpy as np
 from advisor.clearing.fast.basket_choices import choices_of
 from advisor.clearing.fast.packing import pack_book, pack_days
 from advisor.markets.scenarios import Chunk, Scenarios
+from advisor.model.arrays import Floats
 from advisor.model.order import Book, Order
-from advisor.model.packed import TALLIES, UNSOLVED, Floats, PackedBooks
+from advisor.model.packed import TALLIES, UNSOLVED, PackedBooks
 from advisor.model.progress import Progress
 from advisor.model.venue import Allocation
 

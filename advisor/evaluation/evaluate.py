@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from math import ceil
 from operator import add
 
-from advisor.bidding.candidate import Candidate
+from advisor.assets.asset import Asset
+from advisor.bidding.structure import Candidate
 from advisor.evaluation.advice import NEXT_TO_NOTHING, Advice, PrbDay, Safer, StructureResult
 from advisor.evaluation.checks import Check, Recommendation
 from advisor.evaluation.choice import Decision, Goal, decide, frontier, ranked
@@ -13,7 +14,6 @@ from advisor.evaluation.metrics import METRICS, Tally
 from advisor.evaluation.runner import Runner, ScenarioRun
 from advisor.markets.scenarios import CHUNK
 from advisor.markets.shifts import SHIFTS
-from advisor.model.asset import Asset
 
 # A check gets about this many MILP solves, and at least this many days.
 CHECK_SOLVES, FEWEST_CHECK_DAYS = 200, 30

@@ -5,10 +5,10 @@ from math import sqrt
 
 import numpy as np
 
-from advisor.evaluation.best_cycling import best_cycling
-from advisor.evaluation.best_running import best_running
-from advisor.model.asset import Asset
-from advisor.model.packed import UNIT_PRB_ENERGY, UNIT_PRBS, Floats
+from advisor.assets.asset import Asset
+from advisor.assets.best_schedule import margins, profit, share_out
+from advisor.model.arrays import Floats
+from advisor.model.packed import UNIT_PRB_ENERGY, UNIT_PRBS
 
 METRICS = (
     "prb_probability",
@@ -38,57 +38,40 @@ class Estimate:
 def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
     """The metrics by day and candidate, and the missed MWh by day, candidate and slot."""
     grid = asset.grid
-    hours = np.tile(np.array(grid.minutes) / 60, len(grid.products))
-    asked = np.array([float(price / grid.price_tick) for price in asset.price])
-    # Subtracting in ticks keeps a price that equals the unit's from counting as above it.
-    margin = (results[..., : len(grid.slots)] - asked) * float(grid.price_tick)
-    prices = results[..., : len(grid.slots)] * float(grid.price_tick)
-    sold = results[..., len(grid.slots) : 2 * len(grid.slots)]
-    capacity = np.array([float(mw / grid.volume_tick) for mw in asset.capacity])
-    to_mwh = hours * float(grid.volume_tick)
-    missed = (capacity - sold).clip(0) * (margin > 0) * to_mwh
-    for products, limits in asset.shared:
-        # What a shared limit has left goes to the products with the best margins first.
-        slots = np.array(products)[:, None] * grid.periods + np.arange(grid.periods)
-        best_first = np.argsort(-margin[..., slots], axis=-2, kind="stable")
-        wanted = np.take_along_axis(missed[..., slots], best_first, axis=-2)
-        spare = np.array(limits, float) * hours[: grid.periods] - (sold * to_mwh)[..., slots].sum(
-            axis=-2
-        )
-        granted = (spare[..., None, :] - (wanted.cumsum(axis=-2) - wanted)).clip(0, wanted)
-        missed[..., slots] = np.take_along_axis(granted, best_first.argsort(axis=-2), axis=-2)
-    discharged = sold.clip(0) * to_mwh
-    # The unit's price applies to what it sells; what it buys costs the market's.
-    profit = (discharged * margin + sold.clip(max=0) * to_mwh * prices).sum(axis=-1)
-    starts = (np.diff(sold > 0, axis=-1, prepend=False) & (sold > 0)).sum(axis=-1)
-    profit -= starts * float(asset.start_cost)
-    missed_value = (missed * margin).sum(axis=-1)
-    if asset.storage is not None:
-        best, planned = _foresight(asset, prices, capacity * to_mwh)
-        missed, missed_value = (planned - discharged).clip(0), (best - profit).clip(0)
+    prices, sold = (
+        results[..., : len(grid.slots)],
+        results[..., len(grid.slots) : 2 * len(grid.slots)],
+    )
+    mwh = np.array(grid.weights) * float(grid.mwh_unit)
+    best, earned = asset.best_schedule(prices), profit(asset, prices, sold)
+    regret = (profit(asset, prices, best) - earned).clip(0)
+    if asset.buys:
+        # A store's unsold capacity is not missed if it had nothing to sell.
+        missed, missed_value = (best.clip(0) - sold.clip(0)).clip(0), regret
     else:
-        best = best_running(asset, margin)
+        missed = _unsold(asset, margin := margins(asset, prices), sold)
+        missed_value = (missed * margin).sum(axis=-1) * float(grid.money_unit)
     metrics = (
         results[..., UNIT_PRBS] > 0,
         results[..., UNIT_PRB_ENERGY] * float(grid.mwh_unit),
-        missed.sum(axis=-1),
+        missed @ mwh,
         missed_value,
-        discharged.sum(axis=-1),
-        profit,
-        (best - profit).clip(0),
+        sold.clip(0) @ mwh,
+        earned,
+        regret,
     )
-    return np.stack(metrics, axis=-1), missed
+    return np.stack(metrics, axis=-1), missed * mwh
 
 
-def _foresight(asset: Asset, prices: Floats, most_mwh: Floats) -> tuple[Floats, Floats]:
-    assert asset.storage is not None
-    costs = [float(cost) for cost in asset.price]
-    limits = most_mwh.tolist(), float(asset.storage.energy_mwh), float(asset.storage.efficiency)
-    margins, plans = zip(
-        *(best_cycling(day, costs, *limits) for day in prices.reshape(-1, len(costs)).tolist()),
-        strict=True,
-    )
-    return np.reshape(margins, prices.shape[:-1]), np.reshape(plans, prices.shape)
+def _unsold(asset: Asset, margin: Floats, sold: Floats) -> Floats:
+    """Capacity left in slots that cleared above the unit's price, as far as its limits allow."""
+    grid, tick = asset.grid, asset.grid.volume_tick
+    unsold = (np.array([mw / tick for mw in asset.capacity], float) - sold).clip(0) * (margin > 0)
+    for products, limit in asset.shared_limits:
+        slots = np.array([list(grid.slots_of[product].values()) for product in products])
+        spare = np.array([mw / tick for mw in limit], float) - sold[..., slots].sum(axis=-2)
+        unsold[..., slots] = share_out(spare, unsold[..., slots], margin[..., slots])
+    return np.asarray(unsold)
 
 
 class Tally:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.model.arrays import Floats
 from advisor.model.market import Market
-from advisor.model.packed import RIVAL_PRBS, RIVALS_REJECTED, Floats
+from advisor.model.packed import RIVAL_PRBS, RIVALS_REJECTED
 from advisor.model.venue import Allocation, Venue
 
 

@@ -8,15 +8,16 @@ from typing import Self
 
 import numpy as np
 
+from advisor.assets.asset import Asset
 from advisor.clearing.slow_route import SlowRoute
 from advisor.clearing.workers import Workers
 from advisor.evaluation.compiled import Compiled
 from advisor.evaluation.metrics import Tally
 from advisor.evaluation.reference import Task, clear_task
 from advisor.markets.scenarios import CHUNK, Chunk, Scenarios
-from advisor.model.asset import Asset
+from advisor.model.arrays import Floats
 from advisor.model.order import Order
-from advisor.model.packed import UNSOLVED, Floats
+from advisor.model.packed import UNSOLVED
 from advisor.model.progress import Progress
 from advisor.model.venue import Allocation, Engine
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from advisor.bidding.candidate import Structure
+from advisor.assets.asset import Asset
+from advisor.bidding.structure import Structure
 from advisor.evaluation.choice import Goal, decide, frontier
 from advisor.evaluation.metrics import Tally
 from advisor.evaluation.runner import Runner, ScenarioRun
-from advisor.model.asset import Asset
 
 SCREEN_STREAM, SELECT_STREAM = 1, 2
 SCREEN_DAYS = 200

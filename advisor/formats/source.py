@@ -167,7 +167,7 @@ def _in_workbook(data: bytes, file: str, name: str | None, layouts: Sequence[Lay
     for sheet, found in tries:
         # All but one of the same columns: orders under a mistyped header, or on a hidden sheet.
         alike = found.layout is best.layout and len(found.missing) <= 1 < found.matched
-        if whole and sheet is not used and alike and not found.layout.unlike:
+        if whole and sheet is not used and alike and "code" in found.layout.fields:
             cause = f"it lacks the column {found.missing[0]}" if found.missing else "it is hidden"
             notice(f"sheet '{used.name}' is read, and not '{sheet.name}': {cause}", file)
     return best

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from advisor.model.packed import LOTS, TURN, VOLUME, Floats, Ints
+from advisor.model.arrays import Floats, Ints
+from advisor.model.packed import LOTS, TURN, VOLUME
 
 
 def responsive_steps(

@@ -12,6 +12,7 @@ from advisor.markets.curves import offered_below, responsive_steps
 from advisor.markets.scenarios import CHUNK, Chunk
 from advisor.markets.shifts import Shift
 from advisor.markets.unpacking import unpack_day
+from advisor.model.arrays import Floats, Ints
 from advisor.model.grid import Grid
 from advisor.model.market import Curves, Market, Shape
 from advisor.model.packed import (
@@ -24,8 +25,6 @@ from advisor.model.packed import (
     STEP_PRICE,
     TURN,
     VOLUME,
-    Floats,
-    Ints,
     PackedBooks,
     PackedDays,
 )

@@ -4,14 +4,7 @@ from advisor.markets.scenarios import Day
 from advisor.model.auction import Auction, Step
 from advisor.model.grid import Grid
 from advisor.model.order import Book, Order
-from advisor.model.packed import (
-    LOTS,
-    PARENT,
-    PRICE,
-    RANK,
-    VOLUME,
-    PackedDays,
-)
+from advisor.model.packed import LOTS, PARENT, PRICE, RANK, VOLUME, PackedDays
 from advisor.model.venue import Venue
 
 

@@ -134,6 +134,9 @@ class Grid:
         """Rounded down, so that a unit is never offered beyond its capacity."""
         return floor(mw / self.volume_tick)
 
+    def exact_ticks(self, mw: Decimal) -> Fraction:
+        return Fraction(mw) / Fraction(self.volume_tick)
+
     def refined(self, prices: Iterable[Decimal], volumes: Iterable[Decimal]) -> "Grid":
         """The same slots, with ticks fine enough to hold these figures exactly."""
         return replace(

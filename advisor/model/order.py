@@ -133,16 +133,6 @@ class Book:
                 found.setdefault(slot, {})[i] = -mw
         return found
 
-    def sales_in(self, products: Iterable[int], period: int) -> dict[int, int]:
-        """What each order would sell in a period, over several products."""
-        sold: dict[int, int] = {}
-        for product in products:
-            for i, mw in self.sales.get(
-                self.grid.slots_of[self.grid.products[product]][period], {}
-            ).items():
-                sold[i] = sold.get(i, 0) + mw
-        return sold
-
     def most(self, worth: Mapping[int, Exact]) -> Exact:
         """The largest total worth of orders that the auction could accept together."""
         # For each parent (None for the roots), the best total of each choice open to it.

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from advisor.model.arrays import Ints
 
 # An order is taken in whole lots: a fill-or-kill block is one lot, a curtailable child has one
 # for each volume tick. COST is a lot's offer cost, and its MW sold in each slot start at VOLUME.

@@ -89,6 +89,13 @@ class Venue(Document):
     def products(self) -> list[str]:
         return [name for names in self.directions.values() for name in names]
 
+    def directions_of(self, grid: Grid) -> list[tuple[str, ...]]:
+        """The grid's products, grouped by the direction whose capacity they share."""
+        groups = (
+            tuple(p for p in grid.products if p in names) for names in self.directions.values()
+        )
+        return [products for products in groups if products]
+
     def for_reserve(self) -> "Venue | None":
         """The venue as reserve baskets meet it."""
         if self.reserve is None:

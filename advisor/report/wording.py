@@ -89,13 +89,13 @@ def missed_means(advice: Advice) -> str:
     regret = (
         "Regret: the most that the unit could have earned at the day's prices, less its profit."
     )
-    if advice.asset.storage:
+    if advice.asset.buys:
         return f"{regret} Missed: what it fell short of that best schedule."
     return f"{regret} Missed: capacity left unsold in periods that cleared above the unit's price."
 
 
 def _priced_out(advice: Advice) -> str:
-    if advice.asset.storage:
+    if advice.asset.buys:
         return (
             f"The unit is priced out of this market: prices of {_range(list(advice.mean_prices))} "
             f"{advice.venue.currency} on average leave too little spread for its losses and its "

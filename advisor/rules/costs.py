@@ -12,7 +12,7 @@ from heapq import nsmallest
 from math import ceil
 from typing import NamedTuple
 
-from advisor.model.asset import Asset
+from advisor.assets.asset import Asset
 from advisor.model.grid import Exact
 from advisor.model.order import Book
 from advisor.model.words import count, priced, some
@@ -58,16 +58,14 @@ def _keep_worse(outcomes: Acceptances, running: int, outcome: Acceptance) -> Non
 class _WorstCase:
     def __init__(self, book: Book, asset: Asset, needs_full_parent: bool) -> None:
         self.book, self.needs_full_parent = book, needs_full_parent
-        self.start_cost = Fraction(asset.start_cost) / book.grid.money_unit
-        self.costs = [Fraction(price) / Fraction(book.grid.price_tick) for price in asset.price]
+        self.asset, self.start_cost = asset, asset.start_charge
 
     def margin(self, i: int) -> Exact:
         """What an order asks or bids in full, less the cost of what it sells."""
         order, weights = self.book.orders[i], self.book.grid.weights
-        return sum(
-            -mw * weights[slot] * (order.price - (self.costs[slot] if mw < 0 else 0))
-            for slot, mw in order.volumes
-        )
+        sold = {slot: -mw for slot, mw in order.volumes}
+        asked = order.price * sum(mw * weights[slot] for slot, mw in sold.items())
+        return asked - self.asset.running_cost(sold)
 
     def net(self, running: int, outcome: Acceptance) -> Exact:
         return outcome.margin - self.start_cost * _starts(running)
@@ -124,10 +122,8 @@ class _WorstCase:
 
 @rule("below-cost", "No outcome loses money at the unit's own costs, starts and losses included.")
 def below_cost(context: Context) -> Iterator[Breach]:
-    if context.asset is None:
-        return
     book, rows = context.book, context.sheet.rows
-    worst_case = _WorstCase(book, context.asset, context.venue.clearing.child_needs_full_parent)
+    worst_case = _WorstCase(book, context.unit, context.venue.clearing.child_needs_full_parent)
     roots = [i for i in context.own_orders if book.parents[i] is None and book.block(i)[0] == i]
     for family in map(book.family, roots):
         if not all(_can_be_costed(context, i) for i in family):
@@ -142,10 +138,10 @@ def below_cost(context: Context) -> Iterator[Breach]:
 
 def _can_be_costed(context: Context, i: int) -> bool:
     """Other rules report an order that cannot."""
-    row, stores = context.sheet.rows[i], context.asset and context.asset.storage
+    row = context.sheet.rows[i]
     buys = any(mw > 0 for mw in row.volumes.values())
     in_range = 0 <= context.book.orders[i].min_ratio <= 1
-    return row.price is not None and in_range and (bool(stores) or not buys)
+    return row.price is not None and in_range and (context.unit.buys or not buys)
 
 
 def _finding(context: Context, accepted: dict[int, Exact], loss: Exact, starts: int) -> str:

@@ -6,25 +6,35 @@ volume never breaks a minimum, so checking those smallest outcomes checks them a
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
-from fractions import Fraction
+from itertools import islice
 
+from advisor.assets.asset import Limit
 from advisor.model.grid import Exact
-from advisor.model.words import count, listed, plain, runs, spans
+from advisor.model.sheet import Row
+from advisor.model.words import count, listed, plain, spans
 from advisor.rules.finding import Breach, Context, rule
 
 
-def _peaks(context: Context, members: Sequence[int]) -> Iterator[tuple[int, int, Decimal]]:
-    """For each slot: the last order in it, and the most MW that could be accepted there."""
-    book = context.book
+def _sales(context: Context, members: Sequence[int]) -> dict[int, dict[int, int]]:
+    """For each slot, what each of these orders would sell there (negative: buy)."""
     by_slot: dict[int, dict[int, int]] = {}
     for i in members:
-        for slot, mw in book.orders[i].volumes:
-            by_slot.setdefault(slot, {})[i] = mw
-    for slot, volumes in sorted(by_slot.items()):
-        bought = book.most({i: mw for i, mw in volumes.items() if mw > 0})
-        sold = book.most({i: -mw for i, mw in volumes.items() if mw < 0})
-        yield slot, max(volumes), book.grid.mw(max(bought, sold))
+        for slot, mw in context.book.orders[i].volumes:
+            by_slot.setdefault(slot, {})[i] = -mw
+    return by_slot
+
+
+def _passed(context: Context, *kinds: str) -> Iterator[tuple[Limit, Exact, Row]]:
+    """The asset's limits that some outcome passes, with its use and the last order involved."""
+    sales = _sales(context, context.own_orders)
+    for limit in (limit for limit in context.unit.limits if limit.kind in kinds):
+        use: dict[int, Exact] = defaultdict(int)
+        for slot in limit.rates:
+            for i, sold in sales.get(slot, {}).items():
+                use[i] += limit.use(slot, sold)
+        if (worst := context.book.most(use)) > limit.most:
+            last = max(use if limit.kind == "shared" else sales[max(limit.rates)])
+            yield limit, worst, context.sheet.rows[last]
 
 
 def _smallest_outcomes(context: Context) -> Iterator[tuple[int, dict[int, Exact]]]:
@@ -58,57 +68,45 @@ def _smallest_outcomes(context: Context) -> Iterator[tuple[int, dict[int, Exact]
 
 @rule("unit-size", "A unit offers no more of a product than the venue's limit in any period.")
 def unit_size(context: Context) -> Iterator[Breach]:
-    limit = context.venue.limits.unit_mw
-    for members in context.units.values() if limit is not None else ():
-        if over := [peak for peak in _peaks(context, members) if limit and peak[2] > limit]:
-            slot, last, _ = over[0]
-            found = (
-                f"Up to {plain(max(mw for _, _, mw in over))} MW are offered in "
-                f"{context.grid.say_slots(s for s, _, _ in over)}, over {limit} MW"
+    limit, book = context.venue.limits.unit_mw, context.book
+    if limit is None:
+        return
+    for members in context.units.values():
+        sales, peaks = _sales(context, members), {}
+        for slot, sold in sales.items():
+            peaks[slot] = book.grid.mw(
+                max(book.most(sold), book.most({i: -mw for i, mw in sold.items()}))
             )
+        if over := sorted(slot for slot, mw in peaks.items() if mw > limit):
+            where = context.grid.say_slots(over)
+            found = f"Up to {plain(max(peaks.values()))} MW are offered in {where}, over {limit} MW"
             fix = "Offer less. If the unit is allowed more, raise unit_mw in a venue file."
-            yield Breach(context.sheet.rows[last], slot, found, fix)
+            yield Breach(context.sheet.rows[max(sales[over[0]])], over[0], found, fix)
 
 
 @rule("over-capacity", "The orders that could be accepted together fit the unit's capacity.")
 def over_capacity(context: Context) -> Iterator[Breach]:
-    for slot, last, mw in _peaks(context, context.own_orders):
-        if context.asset and mw > (capacity := context.asset.capacity[slot]):
-            found = (
-                f"{plain(mw)} MW could be accepted in {context.grid.say_slots([slot])}, "
-                f"and the unit has {plain(capacity)} MW"
-            )
-            product = context.grid.products[slot // context.grid.periods]
-            fix = f"Offer {plain(mw - capacity)} MW less {f'of {product} ' * bool(product)}there."
-            yield Breach(context.sheet.rows[last], slot, found, fix)
-    yield from _over_shared_limits(context)
-
-
-def _over_shared_limits(context: Context) -> Iterator[Breach]:
-    book, mine, grid = context.book, set(context.own_orders), context.grid
-    for products, limits in context.asset.shared if context.asset else ():
-        for t, limit in enumerate(limits):
-            sold = {i: mw for i, mw in book.sales_in(products, t).items() if i in mine}
-            if len(products) > 1 and (peak := book.grid.mw(book.most(sold))) > limit:
-                names = listed([grid.products[product] for product in products])
-                found = f"{plain(peak)} MW of {names} could win in {grid.period_name} {t + 1}"
-                fix = "Offer less, or make them substitutable children or alternative baskets."
-                yield Breach(
-                    context.sheet.rows[max(sold)],
-                    "volume",
-                    f"{found}; they share {plain(limit)} MW",
-                    fix,
-                )
+    grid = context.book.grid
+    for limit, worst, row in _passed(context, "capacity", "shared"):
+        slot, products = min(limit.rates), [grid.slots[slot].product for slot in limit.rates]
+        mw, most = grid.say_mw(worst), grid.say_mw(limit.most)
+        if limit.kind == "shared":
+            where = f"{grid.period_name} {grid.period_of[slot] + 1}"
+            found = f"{mw} of {listed(products)} could win in {where}; they share {most}"
+            fix = "Offer less, or make them substitutable children or alternative baskets."
+            yield Breach(row, "volume", found, fix)
+        else:
+            found = f"{mw} could be accepted in {grid.say_slots([slot])}, and the unit has {most}"
+            less = f"less of {products[0]}" if products[0] else "less"
+            yield Breach(row, slot, found, f"Offer {grid.say_mw(worst - limit.most)} {less} there.")
 
 
 @rule("below-min-mw", "No outcome has the unit on below its `min_mw`.")
 def below_min_mw(context: Context) -> Iterator[Breach]:
-    asset, grid = context.asset, context.book.grid
-    if asset is None or not any(asset.min_mw):
-        return
-    for i, sold in _smallest_outcomes(context):
+    asset, grid = context.unit, context.book.grid
+    for i, sold in _smallest_outcomes(context) if any(asset.min_mw) else ():
         row = context.sheet.rows[i]
-        if low := sorted(t for t in row.volumes if grid.mw(sold[t]) < asset.min_mw[t]):
+        if low := asset.below_minimum({slot: sold[slot] for slot in row.volumes}):
             least = plain(asset.min_mw[low[0]])
             found = (
                 f"Order {row.id} could leave the unit at {grid.say_mw(sold[low[0]])} in "
@@ -120,19 +118,13 @@ def below_min_mw(context: Context) -> Iterator[Breach]:
 
 @rule("short-run", "No outcome has the unit on for less than its `min_run_periods`.")
 def short_run(context: Context) -> Iterator[Breach]:
-    least = context.asset.min_run if context.asset else 1
-    if least == 1:
-        return
-    for i, sold in _smallest_outcomes(context):
-        row = context.sheet.rows[i]
-        periods, parent = context.grid.periods, context.book.parents[i]
-        above = {
-            slot % periods
-            for slot in (() if parent is None else context.sheet.rows[parent].volumes)
-        }
-        for run in runs(slot % periods for slot in sold):
-            own = [slot for slot in row.volumes if slot % periods in run]
-            if len(run) < least and not {slot % periods for slot in own} <= above:
+    book, least, period_of = context.book, context.unit.min_run, context.grid.period_of
+    for i, sold in _smallest_outcomes(context) if least > 1 else ():
+        row, parent = context.sheet.rows[i], book.parents[i]
+        inherited = set() if parent is None else {period_of[t] for t in book.orders[parent].slots}
+        for run in context.unit.short_runs(sold):
+            own = [slot for slot in row.volumes if period_of[slot] in run]
+            if any(period_of[slot] not in inherited for slot in own):
                 found = (
                     f"Order {row.id} could have the unit on for {context.grid.period_name} "
                     f"{spans(run)} alone, and its shortest run is {count(least, 'period')}"
@@ -143,36 +135,24 @@ def short_run(context: Context) -> Iterator[Breach]:
 
 @rule("stored-energy", "Only storage buys, and no outcome overfills it or sells what it lacks.")
 def stored_energy(context: Context) -> Iterator[Breach]:
-    asset, book, members = context.asset, context.book, context.own_orders
-    if asset is None or not context.venue.buy_blocks:
-        return
-    if asset.storage is None:
-        for row in (context.sheet.rows[i] for i in members):
+    grid = context.book.grid
+    # Where nobody may buy, `volume-sign` reports a purchase.
+    if context.venue.buy_blocks and not context.unit.buys:
+        for row in (context.sheet.rows[i] for i in context.own_orders):
             if slots := [slot for slot, mw in row.volumes.items() if mw > 0]:
                 fix = "Sales are negative. For storage, give the unit energy_mwh."
                 yield Breach(row, slots[0], f"Order {row.id} buys, and the unit cannot", fix)
-        return
-    kept, mine = Fraction(asset.storage.efficiency), set(members)
-    charge: dict[int, Exact] = {}
-    for slot in sorted(book.sales):
-        here = {i: mw for i, mw in book.sales[slot].items() if i in mine}
-        if not here:
-            continue
-        for i, mw in here.items():
-            charge[i] = charge.get(i, 0) - mw * book.grid.weights[slot] * (kept if mw < 0 else 1)
-        fullest = book.most(charge) * book.grid.mwh_unit
-        lacking = book.most({i: -energy for i, energy in charge.items()}) * book.grid.mwh_unit
-        where = context.grid.say_slots([slot])
-        if lacking > 0:
-            found = f"By the end of {where}, {float(lacking):g} MWh could be sold but not stored"
+    # The first breach spoils every later period, so only that one is reported.
+    for limit, worst, row in islice(_passed(context, "empty", "full"), 1):
+        slot, mwh = max(limit.rates), float(worst * grid.mwh_unit)
+        found = f"By the end of {grid.say_slots([slot])}, {mwh:g} MWh could be"
+        if limit.kind == "empty":
             fix = "Put each sale in a loop with an earlier purchase that covers it and its losses."
-        elif fullest > Fraction(asset.storage.energy_mwh):
-            found = f"By the end of {where}, {float(fullest):g} MWh could be stored"
-            fix = f"Keep it within {asset.storage.energy_mwh} MWh: buy less, or sell in between."
+            yield Breach(row, slot, f"{found} sold but not stored", fix)
         else:
-            continue
-        yield Breach(context.sheet.rows[max(here)], slot, found, fix)
-        return
+            most = float(limit.most * grid.mwh_unit)
+            fix = f"Keep it within {most:g} MWh: buy less, or sell in between."
+            yield Breach(row, slot, f"{found} stored", fix)
 
 
 RULES = (unit_size,)

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from advisor.model.asset import Asset
+from advisor.assets.asset import Asset
 from advisor.model.block_codes import to_book
 from advisor.model.errors import AdvisorError, InputError, Problem
 from advisor.model.grid import Grid
@@ -110,6 +110,13 @@ class Context:
     @cached_property
     def book(self) -> Book:
         return to_book(self.sheet, self.venue, self.sheet.fitted(self.grid))
+
+    @cached_property
+    def unit(self) -> Asset:
+        """The asset in the book's ticks, for the rules that run only where one is given."""
+        assert self.asset is not None
+        same = self.asset.grid == self.book.grid
+        return self.asset if same else replace(self.asset, grid=self.book.grid)
 
     @cached_property
     def owners(self) -> list[str]:

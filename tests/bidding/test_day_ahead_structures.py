@@ -6,11 +6,11 @@ from random import Random
 import pytest
 
 import advisor
-from advisor.bidding.candidate import Structure
+from advisor.assets.resolve_unit import resolve_unit
 from advisor.bidding.catalogue import structures_for
+from advisor.bidding.structure import Structure
 from advisor.formats.library import load_venue
 from advisor.model.block_codes import to_sheet
-from advisor.model.lay_out import lay_out
 from advisor.model.order import Book
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context
@@ -19,7 +19,7 @@ from tests.helpers import EXAMPLES, published, run
 
 def built(unit, venue, random):
     venue = load_venue(venue)
-    asset = lay_out(unit, venue, venue.grid(unit.date, minutes=unit.stated_minutes(venue)))
+    asset = resolve_unit(unit, venue, venue.grid(unit.date, minutes=unit.stated_minutes(venue)))
     outlook = [random.uniform(-10, 150) for _ in range(asset.grid.periods)]
     for candidate in structures_for(asset, venue, outlook).standard:
         if isinstance(candidate, Structure) and (

@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from advisor.bidding.candidate import distinct, offer_of
-from advisor.bidding.shapes import searched_structures, splits
-from advisor.bidding.standard import standard_structures
+from advisor.bidding.catalogue import structures_for
+from advisor.bidding.standard import splits
+from advisor.bidding.structure import distinct
 from advisor.model.block_codes import to_sheet
 from advisor.model.errors import InputError
 from advisor.model.order import Book
@@ -16,7 +16,7 @@ from tests.helpers import GB, asset
 
 
 def build(**keys):
-    kept, left_out = distinct(standard_structures(offer_of(asset(**keys), GB)))
+    kept, left_out = distinct(structures_for(asset(**keys), GB, [0] * 6).standard)
     return {c.name: c.orders for c in kept}, {item.name: item.reason for item in left_out}
 
 
@@ -74,15 +74,16 @@ def test_minimums_shape_the_structures():
 
 
 def test_what_cannot_be_offered_is_named():
-    offer = offer_of(asset(capacity_mw=[6.5, 6, 0, 6, 0, 0], min_run_periods=2, price=2.505), GB)
-    assert offer.capacity == (6, 6, 0, 0, 0, 0)
-    assert [note.split(" is ")[0].split(":")[0] for note in offer.notes] == [
+    unit = asset(capacity_mw=[6.5, 6, 0, 6, 0, 0], min_run_periods=2, price=2.505)
+    notes = structures_for(unit, GB, [0] * 6).notes
+    assert unit.most == (6, 6, 0, 0, 0, 0)
+    assert [note.split(" is ")[0].split(":")[0] for note in notes] == [
         "Capacity in EFA 1",
         "EFA 4 cannot be offered",
         "The price in EFA 1 and 2",
     ]
     with pytest.raises(InputError, match="nothing can be offered"):
-        offer_of(asset(capacity_mw=0.5), GB)
+        build(capacity_mw=0.5)
 
 
 @pytest.mark.parametrize(("shortest", "ways"), [(1, 32), (2, 5), (3, 2), (4, 1)])
@@ -110,14 +111,14 @@ def test_generated_sheets_are_valid_deliverable_and_hold_nothing_back(seed):
     unit = asset(
         capacity_mw=capacity, min_mw=least, min_run_periods=run, price=[p / 100 for p in prices]
     )
-    offer = offer_of(unit, GB)
+    catalogue = structures_for(unit, GB, [0] * 6)
     usable = [
         mw * (len(g) >= run) for g in (list(g) for _, g in groupby(capacity, bool)) for mw in g
     ]
-    shapes = list(searched_structures(offer))
-    for candidate in distinct(
-        [*standard_structures(offer), *random.sample(shapes, min(len(shapes), 12))]
-    )[0]:
+    shapes = list(catalogue.shapes)
+    for candidate in distinct([*catalogue.standard, *random.sample(shapes, min(len(shapes), 12))])[
+        0
+    ]:
         orders = candidate.orders
         sheet = to_sheet(Book(unit.grid, orders), candidate.name)
         assert check_sheet(Context(sheet, GB, unit.grid, unit)).findings == ()

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from advisor.api.inputs import GivenMarket
-from advisor.bidding.candidate import offer_of
-from advisor.bidding.standard import standard_structures
+from advisor.bidding.catalogue import structures_for
 from advisor.clearing.fast import jit
 from advisor.clearing.fast.batch import clear_packed, no_candidate
 from advisor.clearing.fast.packing import pack_book, pack_days
@@ -75,7 +74,7 @@ def test_books_beyond_the_engine_are_declined():
 def test_whole_runs_agree_between_engines(rule):
     """Prices, sales and tags too. Under welfare, each day on which they differ must be a tie."""
     market = SimulatedMarket(GivenMarket.of("dlh").market, GB, GB.grid(), seed=5)
-    candidates = [c.orders for c in standard_structures(offer_of(asset(capacity_mw=16), GB))]
+    candidates = [c.orders for c in structures_for(asset(capacity_mw=16), GB, [0] * 6).standard]
     results = []
     for engine in ("auto", "milp"):
         with Runner(engine, 1, silent) as runner:

@@ -9,8 +9,8 @@ import pytest
 import advisor
 from advisor.api.contest import Inputs
 from advisor.api.inputs import GivenMarket
-from advisor.bidding.candidate import Structure
 from advisor.bidding.catalogue import structures_for
+from advisor.bidding.structure import Structure
 from advisor.clearing.fast.basket_clearing import allocate_baskets
 from advisor.clearing.fast.responses import responses
 from advisor.evaluation.compiled import Compiled

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import advisor
-from advisor.bidding.candidate import Candidate, Structure
+from advisor.bidding.structure import Candidate, Structure
 from advisor.clearing.slow_route import SlowRoute
 from advisor.evaluation.checks import Recommendation
 from advisor.evaluation.choice import Goal, decide

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.model.arrays import Ints
 from advisor.model.order import Book
-from advisor.model.packed import Ints
 
 MOST_OUTCOMES, MOST_GROUPS, MOST_BLOCKS, MOST_MW = 200_000, 12, 62, 500
 

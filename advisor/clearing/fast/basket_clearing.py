@@ -9,9 +9,10 @@ from advisor.clearing.fast.basket_choices import Choices, Piece
 from advisor.clearing.fast.responses import HIGHEST, IMPOSSIBLE, TOTAL, VALID, VALUE, Responses
 from advisor.clearing.prices import no_loss_rows
 from advisor.clearing.projection import nearest
+from advisor.model.arrays import Floats, Ints
 from advisor.model.auction import Auction
 from advisor.model.grid import Exact
-from advisor.model.packed import TALLIES, UNIT_PRB_ENERGY, UNIT_PRBS, UNSOLVED, Floats, Ints
+from advisor.model.packed import TALLIES, UNIT_PRB_ENERGY, UNIT_PRBS, UNSOLVED
 from advisor.model.venue import Venue
 from advisor.paradox.tags import Judge
 

@@ -7,6 +7,7 @@ import numpy as np
 from advisor.clearing.fast import kernel
 from advisor.clearing.fast.jit import entry
 from advisor.clearing.fast.workspace import TAKEN, WEIGHT, Branching, DayBook, PriceSolver, allocate
+from advisor.model.arrays import Ints
 from advisor.model.grid import Grid
 from advisor.model.packed import (
     LOTS,
@@ -16,7 +17,6 @@ from advisor.model.packed import (
     STEP_VOLUME,
     TALLIES,
     VOLUME,
-    Ints,
     PackedBooks,
     PackedDays,
 )

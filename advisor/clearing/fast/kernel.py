@@ -25,6 +25,7 @@ from advisor.clearing.fast.workspace import (
     DayBook,
     PriceSolver,
 )
+from advisor.model.arrays import Ints
 from advisor.model.packed import (
     COST,
     LOTS,
@@ -39,7 +40,6 @@ from advisor.model.packed import (
     UNIT_PRBS,
     UNSOLVED,
     VOLUME,
-    Ints,
     PackedBooks,
     PackedDays,
 )

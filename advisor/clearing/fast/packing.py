@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.model.arrays import Ints
 from advisor.model.auction import Auction
 from advisor.model.order import Book
-from advisor.model.packed import COST, PRICE, RANK, VOLUME, Ints, PackedBooks, PackedDays
+from advisor.model.packed import COST, PRICE, RANK, VOLUME, PackedBooks, PackedDays
 from advisor.model.venue import Venue
 
 

@@ -22,8 +22,9 @@ from advisor.clearing.fast.workspace import (
     DayBook,
     PriceSolver,
 )
+from advisor.model.arrays import Floats, Ints
 from advisor.model.grid import Grid
-from advisor.model.packed import Floats, Ints, PackedDays
+from advisor.model.packed import PackedDays
 from advisor.model.venue import Venue
 
 # The last axis of `Responses.facts`. VALID is 0 where the rivals' optimum has no valid prices.

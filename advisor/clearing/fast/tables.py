@@ -18,7 +18,8 @@ from advisor.clearing.fast.workspace import (
     Branching,
     DayBook,
 )
-from advisor.model.packed import COST, LOTS, PARENT, RANK, VOLUME, Ints
+from advisor.model.arrays import Ints
+from advisor.model.packed import COST, LOTS, PARENT, RANK, VOLUME
 
 
 @inner

@@ -1,8 +1,12 @@
 """Check a unit against a venue's day, and give it one figure for each slot."""
 
 from decimal import Decimal
+from fractions import Fraction
 
-from advisor.model.asset import Asset, SharedLimit, Storage
+from advisor.assets.asset import Asset, SharedLimit
+from advisor.assets.response import Response
+from advisor.assets.storage import Storage
+from advisor.assets.thermal import Thermal
 from advisor.model.errors import InputError, Problem, did_you_mean
 from advisor.model.grid import Grid
 from advisor.model.schema import at, each_period
@@ -14,7 +18,7 @@ Figure = tuple[Decimal, ...] | Decimal
 NOTHING = Decimal(0)
 
 
-def lay_out(unit: Unit, venue: Venue, grid: Grid) -> Asset:
+def resolve_unit(unit: Unit, venue: Venue, grid: Grid) -> Asset:
     """On a grid of several days, one day's figures repeat."""
     if problems := [*_misplaced_keys(unit, venue), *_unknown_products(unit, venue)]:
         raise InputError(*problems)
@@ -37,57 +41,54 @@ def lay_out(unit: Unit, venue: Venue, grid: Grid) -> Asset:
             values = (NOTHING,)
         return (values * grid.periods)[: grid.periods]
 
-    capacity: list[tuple[Decimal, ...]] = []
-    price: list[tuple[Decimal, ...]] = []
+    capacity: dict[str, tuple[Decimal, ...]] = {}
+    price: dict[str, tuple[Decimal, ...]] = {}
     for name in grid.products:
         if (offer := unit.products.get(name)) is not None:
-            capacity.append(spread(offer.capacity_mw, "products", name, "capacity_mw"))
-            price.append(spread(offer.price, "products", name, "price"))
+            capacity[name] = spread(offer.capacity_mw, "products", name, "capacity_mw")
+            price[name] = spread(offer.price, "products", name, "price")
         else:
             offered = not unit.products and name in ("", (unit.product or name).upper())
-            capacity.append(spread(unit.capacity_mw if offered else None, "capacity_mw"))
-            price.append(
-                spread(unit.cycle_cost, "cycle_cost")
-                if unit.price is None
-                else spread(unit.price, "price")
-            )
+            capacity[name] = spread(unit.capacity_mw if offered else None, "capacity_mw")
+            key = "cycle_cost" if unit.price is None else "price"
+            price[name] = spread(getattr(unit, key), key)
     shared = []
-    for direction, names in venue.directions.items():
-        key = f"{direction}_mw" if getattr(unit, f"{direction}_mw") is not None else "capacity_mw"
-        if members := tuple(n for n, name in enumerate(grid.products) if name in names):
-            largest = tuple(map(max, zip(*(capacity[n] for n in members), strict=True)))
-            limit = largest if getattr(unit, key) is None else spread(getattr(unit, key), key)
-            shared += [SharedLimit(members, limit)] * (len(grid.products) > 1)
-            for n in members:
-                capacity[n] = tuple(map(min, capacity[n], limit))
-    storage = (
-        Storage(unit.energy_mwh, unit.efficiency) if unit.energy_mwh and unit.efficiency else None
-    )
-    least = spread(unit.min_mw, "min_mw") * len(grid.products)
-    asset = Asset(
-        unit.name,
-        grid,
-        sum(capacity, ()),
-        sum(price, ()),
-        least,
-        unit.min_run_periods * finer if unit.min_run_periods > 1 else 1,
-        unit.start_cost,
-        storage,
-        tuple(shared),
-    )
+    for products in venue.directions_of(grid):
+        key = "low_mw" if products[0] in venue.directions.get("low", ()) else "high_mw"
+        key = key if getattr(unit, key) is not None else "capacity_mw"
+        largest = tuple(map(max, zip(*(capacity[name] for name in products), strict=True)))
+        limit = largest if getattr(unit, key) is None else spread(getattr(unit, key), key)
+        shared.append(SharedLimit(products, limit))
+        capacity |= {name: tuple(map(min, capacity[name], limit)) for name in products}
+
+    def by_slot(figures: dict[str, tuple[Decimal, ...]]) -> tuple[Decimal, ...]:
+        return tuple(
+            figures[slot.product][t] for slot, t in zip(grid.slots, grid.period_of, strict=True)
+        )
+
+    min_mw = dict.fromkeys(grid.products, spread(unit.min_mw, "min_mw"))
+    min_run = unit.min_run_periods * finer if unit.min_run_periods > 1 else 1
+    figures = unit.name, grid, by_slot(capacity), by_slot(price), by_slot(min_mw), min_run
+    asset: Asset
+    if unit.energy_mwh and unit.efficiency:
+        asset = Storage(*figures, energy_mwh=unit.energy_mwh, efficiency=Fraction(unit.efficiency))
+    elif venue.structures == "day-ahead":
+        asset = Thermal(*figures, start_cost=unit.start_cost)
+    else:
+        asset = Response(*figures, shared=tuple(shared) if len(grid.products) > 1 else ())
     if problems := problems or _contradictions(asset, venue):
         raise InputError(*problems)
     return asset
 
 
 def _unknown_products(unit: Unit, venue: Venue) -> list[Problem]:
-    named: dict[tuple[str, ...], str] = {("products", name): name for name in unit.products} or {
-        ("product",): (unit.product or "").upper()
-    }
+    named: dict[tuple[str, ...], str] = {("products", name): name for name in unit.products}
+    if unit.product and not named:
+        named["product",] = unit.product.upper()
     return [
         at(key, f"{venue.name} has no product '{name}'. {did_you_mean(name, venue.products)}")
         for key, name in named.items()
-        if venue.products and name and name not in venue.products
+        if venue.products and name not in venue.products
     ]
 
 
@@ -136,7 +137,8 @@ def _contradictions(asset: Asset, venue: Venue) -> list[Problem]:
         problems.append(at(("min_mw",), f"{least} MW is over the capacity of {most} MW in {where}"))
     for slot in available:
         # A unit that would pay more than a negative floor is offered at the floor.
-        if asset.price[slot] > venue.max_price or asset.price[slot] < venue.min_price >= 0:
+        too_low = venue.min_price >= 0 and asset.price[slot] < venue.min_price
+        if too_low or asset.price[slot] > venue.max_price:
             bounds = f"{plain(venue.min_price)} to {plain(venue.max_price)}"
             outside = f"{asset.price[slot]} is outside {venue.name}'s range of {bounds}"
             return [*problems, at(("price",), outside)]

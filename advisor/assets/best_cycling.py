@@ -49,8 +49,8 @@ def best_cycling(
     most_mwh: Sequence[float],
     energy: float,
     efficiency: float,
-) -> tuple[float, list[float]]:
-    """The margin, and the MWh discharged in each period, for a store that starts empty."""
+) -> list[float]:
+    """The MWh sold in each period, or bought if negative, by a store that starts empty."""
     periods = [
         _Period(price / efficiency, price - cost, most * efficiency, most)
         for price, cost, most in zip(prices, costs, most_mwh, strict=True)
@@ -58,12 +58,12 @@ def best_cycling(
     values = [_Value([0.0, energy], [0.0, 0.0])]
     for period in reversed(periods):
         values.append(_before(period, values[-1]))
-    margin, stored, sold = values.pop().money[0], 0.0, []
-    for period in periods:
-        after = _best_move(period, stored, values.pop())
-        sold.append(max(stored - after, 0.0))
+    stored, sold = 0.0, []
+    for period, later in zip(periods, reversed(values[:-1]), strict=True):
+        after = _best_move(period, stored, later)
+        sold.append(stored - after if after <= stored else (stored - after) / efficiency)
         stored = after
-    return margin, sold
+    return sold
 
 
 def _best_move(period: _Period, stored: float, later: _Value) -> float:

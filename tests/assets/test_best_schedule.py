@@ -1,6 +1,7 @@
 """The best that a unit could do at given prices, against brute force and a MILP."""
 
 from datetime import date
+from fractions import Fraction
 from itertools import accumulate, groupby, product
 from random import Random
 
@@ -9,12 +10,30 @@ import numpy as np
 import pytest
 
 import advisor
-from advisor.evaluation.best_cycling import best_cycling
-from advisor.evaluation.best_running import best_running
+from advisor.assets.best_cycling import best_cycling
+from advisor.assets.best_schedule import profit
+from advisor.assets.resolve_unit import resolve_unit
 from advisor.formats.library import load_venue
-from advisor.model.lay_out import lay_out
 
 CLOCKS_BACK = date(2026, 10, 25)
+
+
+def best_profit(asset, prices):
+    """The best schedule must be deliverable, and its profit agree with the asset's own costs."""
+    ticks = np.array([prices], float).reshape(1, -1) * 100
+    best = asset.best_schedule(ticks)
+    schedule = {slot: Fraction(mw) for slot, mw in enumerate(best[0]) if mw}
+    assert asset.can_deliver(schedule)
+    income = sum(mw * asset.grid.weights[t] * int(ticks[0, t]) for t, mw in schedule.items())
+    exact = float((income - asset.cost(schedule)) * asset.grid.money_unit)
+    assert profit(asset, ticks, best)[0] == pytest.approx(exact)
+    return exact
+
+
+def cycling_margin(prices, costs, *limits):
+    sold = best_cycling(prices, costs, *limits)
+    margin = sum(mwh * p - max(mwh, 0) * c for mwh, p, c in zip(sold, prices, costs, strict=True))
+    return margin, [max(mwh, 0) for mwh in sold]
 
 
 def best_by_enumeration(when_on, shortest, start_cost):
@@ -39,8 +58,8 @@ def test_a_plant_with_a_minimum_load_a_minimum_run_and_starts(seed):
         max(margin * most, margin * max(least, 0.1)) if most else -np.inf
         for margin, most in zip(margins, capacity, strict=True)
     ]
-    found = best_running(lay_out(unit, venue, venue.grid(minutes=60)), np.array([margins], float))
-    assert found[0] == pytest.approx(best_by_enumeration(when_on, shortest, start))
+    found = best_profit(resolve_unit(unit, venue, venue.grid(minutes=60)), margins)
+    assert found == pytest.approx(best_by_enumeration(when_on, shortest, start))
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -58,10 +77,8 @@ def test_products_that_share_limits_on_a_long_day(seed):
     outputs = product(*([0, *range(max(least, 1), mw + 1)] for mw in most))
     mixes = np.array([mix for mix in outputs if any(mix) and sum(mix[:3]) <= 7])
     when_on = (mixes @ margins).max(axis=0) * [5, 4, 4, 4, 4, 4]
-    asset = lay_out(unit, venue, venue.grid(CLOCKS_BACK).with_products(names))
-    assert best_running(asset, margins.reshape(1, -1))[0] == best_by_enumeration(
-        when_on, shortest, 0
-    )
+    asset = resolve_unit(unit, venue, venue.grid(CLOCKS_BACK).with_products(names))
+    assert best_profit(asset, margins) == best_by_enumeration(when_on, shortest, 0)
 
 
 def test_a_store_against_brute_force():
@@ -78,7 +95,7 @@ def test_a_store_against_brute_force():
             for plan in plans
             if all(0 <= stored <= energy for stored in accumulate(plan))
         )
-        assert best_cycling(prices, [3] * 5, [2] * 5, energy, 0.5)[0] == pytest.approx(best)
+        assert cycling_margin(prices, [3] * 5, [2] * 5, energy, 0.5)[0] == pytest.approx(best)
 
 
 def store_by_milp(prices, cost, most, energy, efficiency, sold=None):
@@ -105,6 +122,26 @@ def test_a_store_never_charges_and_discharges_at_once(seed):
     ]
     most = [random.choice([50, 50, 50, 33.3, 0]) if seed % 2 else 50 for _ in prices]
     limits = most, random.choice([20, 100, 170]), random.choice([0.7, 0.88])
-    margin, sold = best_cycling(prices, [cost] * periods, *limits)
+    margin, sold = cycling_margin(prices, [cost] * periods, *limits)
     assert margin == pytest.approx(store_by_milp(prices, cost, *limits))
     assert margin == pytest.approx(store_by_milp(prices, cost, *limits, sold))
+
+
+@pytest.mark.parametrize(
+    ("keys", "schedule", "deliverable"),
+    [
+        ({"min_mw": 3, "min_run_periods": 2}, {0: 30, 1: 100}, True),
+        ({"min_mw": 3, "min_run_periods": 2}, {0: 29, 1: 100}, False),
+        ({"min_mw": 3, "min_run_periods": 2}, {0: 30, 1: 101}, False),
+        ({"min_mw": 3, "min_run_periods": 2}, {0: 30, 2: 30}, False),
+        ({}, {0: -10}, False),
+        ({"energy_mwh": 12, "efficiency": 0.8}, {0: -100, 1: -50, 2: 100, 3: 20}, True),
+        ({"energy_mwh": 12, "efficiency": 0.8}, {0: -100, 1: -51}, False),
+        ({"energy_mwh": 12, "efficiency": 0.8}, {0: -100, 1: 81}, False),
+        ({"energy_mwh": 12, "efficiency": 0.8}, {0: 10, 1: -100}, False),
+    ],
+)
+def test_what_a_10_mw_unit_can_deliver_in_tenths_of_a_mw(keys, schedule, deliverable):
+    venue = load_venue("nordpool")
+    asset = resolve_unit(advisor.Unit(capacity_mw=10, price=1, **keys), venue, venue.grid())
+    assert asset.can_deliver(schedule) == deliverable

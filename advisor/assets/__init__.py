@@ -1,0 +1,1 @@
+"""What a unit can deliver, what that costs, and its best schedule at given prices."""

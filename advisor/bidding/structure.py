@@ -1,0 +1,63 @@
+"""A way of arranging a unit's orders: its recipe, its orders, and its sheet."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from advisor.bidding.orders import OrderBuilder
+from advisor.model.order import Order
+from advisor.model.sheet import Sheet
+from advisor.rules.finding import Finding
+
+
+class Unsuitable(Exception):
+    """A recipe raises this, with the reason, to be left out for the unit in hand."""
+
+
+class Recipe(NamedTuple):
+    name: str
+    description: str
+    build: Callable[[OrderBuilder], None]
+
+
+@dataclass(frozen=True)
+class Structure:
+    name: str
+    description: str
+    orders: tuple[Order, ...]
+    searched: bool = False
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A sheet that has passed the rules, with its orders for each of its days."""
+
+    name: str
+    description: str
+    sheet: Sheet
+    days: tuple[tuple[Order, ...], ...]
+    searched: bool = False
+    warnings: tuple[Finding, ...] = ()
+
+    @property
+    def complexity(self) -> tuple[int, ...]:
+        """In a close call the least wins: no warning, then a standard shape, then few orders."""
+        return bool(self.warnings), self.searched, len(self.sheet.rows)
+
+
+def distinct(built: Iterable[Structure | LeftOut]) -> tuple[list[Structure], list[LeftOut]]:
+    """Keep the first of any structures that have the same orders."""
+    kept: dict[tuple[Order, ...], Structure] = {}
+    left_out = []
+    for item in built:
+        if isinstance(item, LeftOut):
+            left_out.append(item)
+        elif (first := kept.setdefault(item.orders, item)) is not item:
+            left_out.append(LeftOut(item.name, f"for this unit it is the same as {first.name}"))
+    return list(kept.values()), left_out
