@@ -9,14 +9,13 @@ from typing import TypeVar
 import pyomo.environ as pyo
 
 import advisor
-from advisor.api.inputs import GivenMarket
-from advisor.clearing.fast.batch import clear_packed, no_candidate
-from advisor.clearing.fast.warm_up import warm_up
-from advisor.formats.library import load_venue
+from advisor.clearing.fast.batch import clear_packed
+from advisor.clearing.fast.packed import COST, VOLUME, PackedBooks, PackedDays
+from advisor.clearing.fast.packing import no_orders
+from advisor.formats.library import load_market, load_venue
 from advisor.markets.simulated import SimulatedMarket
 from advisor.model.arrays import Ints
 from advisor.model.auction import Auction
-from advisor.model.packed import COST, UNSOLVED, VOLUME, PackedBooks, PackedDays
 from advisor.model.venue import Engine
 from benchmarks.measure import EXAMPLES, Row
 
@@ -56,7 +55,7 @@ def _timed(clear: Callable[[T], R], books: Sequence[T]) -> tuple[list[R], float]
 
 
 def _speed_up(rivals: int, demand: int, books: int, target: int) -> Row:
-    base = GivenMarket.of("dlh").market.model_dump()
+    base = load_market("dlh").model_dump()
     base["rivals"] |= {"count": rivals, "structures": dict.fromkeys(SHAPES, 1)}
     market = advisor.Market(**base | {"demand": [{"mw": demand, "price": 11}]})
     chunk = SimulatedMarket(market, VENUE, GRID, seed=0).chunk(0, 0, books)
@@ -71,11 +70,11 @@ def _speed_up(rivals: int, demand: int, books: int, target: int) -> Row:
         )
         for n, (start, end) in enumerate(pairwise(starts))
     ]
-    nobody = no_candidate(GRID)
+    nobody = no_orders(GRID)
     welfares, theirs = _timed(plain_pyomo, auctions)
     results, ours = _timed(lambda day: clear_packed(day, nobody, VENUE, GRID, "welfare"), days)
     for auction, day, welfare, cleared in zip(auctions, days, welfares, results, strict=True):
-        assert cleared is not None and not cleared.results[0, 0, UNSOLVED]
+        assert cleared is not None and not cleared.results.status[0, 0]
         lots = zip(day.books.rows, cleared.taken, strict=True)
         assert sum(_gain(*lot, auction) for lot in lots) == welfare, "the engines disagree"
     what = f"`welfare` with prices and tags, {len(rows) / books:,.0f} orders, against plain Pyomo"
@@ -99,7 +98,6 @@ def _one_more_scenario(engine: Engine, few: int, many: int) -> float:
 
 
 def run(_: Path) -> Iterator[Row]:
-    warm_up(VENUE, lambda _: None)
     yield _speed_up(rivals=20, demand=160, books=100, target=100)
     yield _speed_up(rivals=195, demand=1600, books=30, target=30)
     ours, theirs = _one_more_scenario("auto", 1_000, 11_000), _one_more_scenario("milp", 20, 120)

@@ -5,11 +5,11 @@ from fractions import Fraction
 import numpy as np
 
 from advisor.clearing.fast.batch import clear_packed
+from advisor.clearing.fast.packed import LOTS, RANK, PackedBooks, PackedDays
 from advisor.clearing.fast.packing import pack_book
+from advisor.clearing.fast.results import Results
 from advisor.clearing.reference import clear_auction, priced_outcome
-from advisor.evaluation.reference import result_row
 from advisor.model.order import Book, Order
-from advisor.model.packed import LOTS, RANK, PackedBooks, PackedDays
 
 
 def engine_ratios(market, chunk, n, orders):
@@ -39,8 +39,15 @@ def rivals_given(market, chunk, n, sold):
 
 def row_if_optimal(day, orders, theirs, ours):
     """Audit an allocation, hold it to the MILP's welfare, and price and tag it exactly."""
-    auction, own = day.with_unit(orders)
+    auction, (own,) = day.with_lineup([orders])
     outcome = priced_outcome(auction, [*theirs[: own.start], *ours, *theirs[own.start :]])
     best = clear_auction(auction, "welfare")
     assert auction.welfare(outcome.ratios) == auction.welfare(best.ratios)
-    return result_row(auction, own, outcome)
+    results = Results.unsolved(1, 1, 1, len(auction.curves))
+    results.record((0, 0), auction, outcome, [own])
+    return row(results, (0, 0))
+
+
+def row(results, index):
+    """One clearing's prices, sales, PRBs and their energy, then the rivals' counts."""
+    return [array.tolist() for array in results.part(index)]

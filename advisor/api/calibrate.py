@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from os import fspath
 from os.path import relpath
 from pathlib import Path
@@ -9,21 +10,20 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from advisor.api.inputs import Simulation, check_dates, check_simulation, default_market, paths
-from advisor.api.simulation import default_scenarios, runner_for
+from advisor.api.arguments import Simulation, check_dates, check_simulation, paths
+from advisor.api.simulation import router_for, simulated_run
+from advisor.clearing.pricing import pricing_of
 from advisor.evaluation.calibration import Calibration, by_day, demand_of, fit, together
-from advisor.evaluation.profile import Percentiles, clearing_prices
-from advisor.evaluation.runner import ScenarioRun
+from advisor.evaluation.profile import Percentiles, observe
 from advisor.formats.atomic import check_outputs, keeping, write_file
 from advisor.formats.history import read_history
-from advisor.formats.library import DAY_AHEAD_VENUE, Named, built_in, load_venue
+from advisor.formats.library import DAY_AHEAD_VENUE, Named, built_in, load_market, load_venue
 from advisor.formats.neso.published import read_published
 from advisor.formats.neso.sell_orders import BASKETS
 from advisor.formats.source import Source
 from advisor.formats.text import refuse
 from advisor.formats.yaml_out import to_yaml
 from advisor.markets.rivals import assumed_rivals, bids_in, observed_rivals
-from advisor.markets.simulated import SimulatedMarket
 from advisor.model.arrays import Floats
 from advisor.model.grid import Grid
 from advisor.model.history import History
@@ -51,7 +51,7 @@ def calibrate(
     check_outputs(paths(history, orders), out)
     seen = read_history(history, product, start, end)
     venue = load_venue(options.get("venue") or _venue_then(seen))
-    rule, one_buyer = venue.rule(options.get("rule")), venue.clearing.pricing == "least-cost"
+    rule, one_buyer = venue.allocation(options.get("rule")), pricing_of(venue).one_buyer
     if venue.calendar.hours != 24:
         raise refuse(
             f"a market covers the whole day, unlike {venue.name}; fit it for a day-ahead venue",
@@ -72,7 +72,7 @@ def calibrate(
     elif orders:
         raise refuse("--orders takes NESO's files; day-ahead rivals are assumed", fspath(orders))
     else:
-        keys = default_market(venue, None)[0].market.model_dump(include={"curves", "rivals"})
+        keys = load_market(venue.market).model_dump(include={"curves", "rivals"})
         rival_notes = ["Prices do not reveal how deep the curves are; `curves` is illustrative."]
     days = seen.days
     keys |= {
@@ -88,23 +88,16 @@ def calibrate(
             "orders": Path(orders).name if orders else None,
         },
     }
-    with runner_for(options) as runner:
+    with router_for(options) as router:
 
-        def simulate(market: Market, check: bool = False) -> Floats:
-            simulated = SimulatedMarket(market, venue, grid, options.get("seed") or 0)
-            run = ScenarioRun(
-                "Checking",
-                simulated,
-                rule,
-                options.get("scenarios") or default_scenarios(venue, grid),
-            )
-            if not check:
-                run = ScenarioRun("Fitting", simulated, rule, FIT_DAYS, FIT_STREAM, rough=True)
-            return clearing_prices(runner, run)
+        def simulate(market: Market, **changes: Any) -> Floats:
+            run, _ = simulated_run([market], venue, grid, options)
+            return observe(router, replace(run, **changes))[0]
 
+        rough = partial(simulate, label="Fitting", days=FIT_DAYS, stream=FIT_STREAM, rough=True)
         # Two-sided curves are centred on the level, so that needs no fitting.
-        market = fit(keys, prices, floor, simulate if one_buyer else None)
-        fitted = simulate(market, check=True)
+        market = fit(keys, prices, floor, rough if one_buyer else None)
+        fitted = simulate(market, label="Checking")
     result = Calibration(
         market,
         venue,
@@ -147,7 +140,7 @@ def _check_history(
             f"prices go down to {np.nanmin(prices)}, and {venue.name}'s floor is {venue.min_price}"
         )
         raise refuse(f"{cause}; choose another --venue", history.file)
-    if venue.clearing.pricing == "least-cost" and not (volumes > 0).any():
+    if pricing_of(venue).one_buyer and not (volumes > 0).any():
         raise refuse(f"no {history.product} was bought in these dates", history.file)
     notes = []
     if len(prices) < FEW_DAYS:
@@ -164,11 +157,13 @@ def _rivals(
     history: History, orders: Source | None, venue: Venue, demand: float
 ) -> tuple[dict[str, Any], list[str]]:
     if orders is None:
-        return assumed_rivals(default_market(venue, None)[0].market.rivals, demand), []
+        return assumed_rivals(load_market(venue.market).rivals, demand), []
     bids = bids_in(read_published(orders, BASKETS), history.product)
     days = set(history.days)
     if not bids:
         raise refuse(f"the file has no sell orders for {history.product}", fspath(orders))
     same_days = [bid for bid in bids if bid.day in days]
     rivals, notes = observed_rivals(same_days or bids, demand)
-    return rivals, notes + ["The order file is from other dates than the prices."] * (not same_days)
+    if not same_days:
+        notes.append("The order file is from other dates than the prices.")
+    return rivals, notes

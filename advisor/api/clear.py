@@ -5,27 +5,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import fspath
 
-from advisor.api.inputs import one_of, paths, venue_for
+from advisor.api.arguments import one_of, paths
+from advisor.api.defaults import venue_for
 from advisor.api.reporting import write_report
 from advisor.api.sheet_day import SheetDay, check_same_periods
 from advisor.api.validate import require_valid
-from advisor.clearing.reference import clear_auction, priced_outcome
-from advisor.clearing.slow_route import announce_milp
+from advisor.clearing.pricing import pricing_of
+from advisor.clearing.reasons import describe_auction
+from advisor.clearing.router import Router
 from advisor.formats.atomic import check_outputs
 from advisor.formats.curves import read_curves
 from advisor.formats.library import Named
 from advisor.formats.neso.buy_orders import read_buy_orders
 from advisor.formats.sheets import read_sheet
 from advisor.formats.source import Source
-from advisor.model.auction import Auction, CurveRow, Outcome, to_curves
+from advisor.model.auction import Auction, CurveRow, to_curves
 from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError, Problem
 from advisor.model.progress import Progress, silent
 from advisor.model.sheet import Sheet
-from advisor.model.venue import ONE_ZONE, Allocation, Engine, Venue
-from advisor.model.words import plain
+from advisor.model.venue import Allocation, Engine, Venue
 from advisor.paradox.cleared import ClearedAuction
-from advisor.paradox.reasons import describe_auction
 from advisor.rules.finding import Context, summarised
 
 # A book may hold part of a day, and many units whose sizes are their own affair.
@@ -56,23 +56,24 @@ def clear(
     inputs = paths(book, curves, venue)
     check_outputs(inputs, report)
     sheet = read_sheet(book)
-    rules = venue_for(venue, None, None, [sheet])
-    rule = rules.rule(rule)
-    context, steps = _with_curves(sheet, curves, rules, SheetDay(date, period_minutes))
-    _check_steps(steps, rules, curves)
+    auction_venue = venue_for(venue, sheets=[sheet])
+    rule = auction_venue.allocation(rule)
+    context, steps = _with_curves(sheet, curves, auction_venue, SheetDay(date, period_minutes))
+    _check_steps(steps, auction_venue, curves)
     sheet, grid, (checked,) = context.sheet, context.grid, require_valid([context], NOT_FOR_BOOKS)
     notes = [f"{checked.file}: {warning}" for warning in summarised(checked.findings)]
     grid = sheet.fitted(grid).refined((s.price for s in steps), (s.volume for s in steps))
-    auction = Auction(rules, to_book(sheet, rules, grid), to_curves(steps, grid))
+    auction = Auction(auction_venue, to_book(sheet, auction_venue, grid), to_curves(steps, grid))
     if bare := [slot for slot in auction.book.sales if not auction.curves[slot]]:
         notes.append(f"The curves have no step in {grid.say_slots(bare)}.")
     if sheet.products and not any(row.portfolio for row in sheet.rows):
         notes.append(
             "With no auctionUnit, all the baskets are one unit's, and overlapping ones exclusive."
         )
-    notes += ["Reserve baskets are left out of the clearing."] * bool(sheet.skipped)
-    notes += [ONE_ZONE] * (rules.clearing.pricing == "mid-range")
-    outcome, used = _outcome(auction, rule, engine, time_limit, progress or silent)
+    if sheet.skipped:
+        notes.append("Reserve baskets are left out of the clearing.")
+    notes += pricing_of(auction_venue).caveats
+    outcome, used = Router(engine, progress=progress or silent).clear(auction, rule, time_limit)
     orders = tuple(describe_auction(auction, outcome, rule))
     cleared = ClearedAuction(sheet, auction, outcome, rule, used, orders, tuple(notes))
     if report:
@@ -106,38 +107,7 @@ def _with_curves(
     return replace(context, grid=context.grid.first(periods), many_units=True), steps
 
 
-def _outcome(
-    auction: Auction, rule: Allocation, engine: Engine, time_limit: float | None, progress: Progress
-) -> tuple[Outcome, str]:
-    # One pass in merit is instant in Python, so it is not worth loading the compiled engine.
-    if rule == "merit":
-        return clear_auction(auction, rule), "reference"
-    from advisor.clearing.fast.packing import pack_book  # loads NumPy
-
-    if engine == "auto" and pack_book(auction.book, auction.venue):
-        from advisor.clearing.fast.single import allocate_compiled  # loads Numba
-
-        ratios = allocate_compiled(auction, rule, lambda text: progress(text, 0, 0))
-        if ratios is not None:
-            return priced_outcome(auction, ratios), "compiled"
-    announce_milp(auction.book, time_limit, progress)
-    return clear_auction(auction, rule, time_limit), "milp"
-
-
 def _check_steps(steps: Sequence[CurveRow], venue: Venue, source: Source) -> None:
-    one_buyer, problems = venue.clearing.pricing == "least-cost", []
-    for step in steps:
-        cause = None
-        if not venue.min_price <= step.price <= venue.max_price:
-            bounds = f"{plain(venue.min_price)} to {plain(venue.max_price)}"
-            cause = f"the price {step.price} is outside {venue.name}'s range of {bounds}"
-        elif one_buyer and step.volume < 0:
-            cause = f"the volume {step.volume} sells, but {venue.name}'s curves hold demand only"
-        elif one_buyer and step.volume % venue.volume_tick:
-            cause = f"the volume {step.volume} is not a multiple of {venue.volume_tick} MW"
-        elif one_buyer and step.price % venue.price_tick:
-            cause = f"the price {step.price} is not a multiple of {venue.price_tick}"
-        if cause:
-            problems.append(Problem(cause, fspath(source), step.line))
-    if problems:
+    faults = ((pricing_of(venue).step_fault(step, venue), step.line) for step in steps)
+    if problems := [Problem(fault, fspath(source), line) for fault, line in faults if fault]:
         raise InputError(*problems[:20])

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from heapq import nlargest
 from os import fspath
 
-from advisor.api.inputs import check_dates, paths
+from advisor.api.arguments import check_dates, paths
 from advisor.api.reporting import write_report
 from advisor.api.sheet_day import SheetDay, check_same_periods
 from advisor.formats.atomic import check_outputs
@@ -70,16 +70,16 @@ def explain(
             cause = f"this is {table.layout.name}, which holds no sell orders"
             raise refuse(f"{cause}; explain takes the file of sell orders", table.file)
         if table.layout not in (BLOCKS, BASKETS):
-            rules = load_venue(venue or (DAY_AHEAD_VENUE if table.layout is EPEX else None))
+            auction_venue = load_venue(venue or (DAY_AHEAD_VENUE if table.layout is EPEX else None))
             auctions, notes = _from_sheet(
-                table, prices, curves, rules, selection, SheetDay(None, period_minutes)
+                table, prices, curves, auction_venue, selection, SheetDay(None, period_minutes)
             )
         else:
-            rules = load_venue(venue) if venue else venue_of(table)
+            auction_venue = load_venue(venue) if venue else venue_of(table)
             auctions, notes = _from_neso(
-                table, prices, curves, rules, selection, progress or silent
+                table, prices, curves, auction_venue, selection, progress or silent
             )
-        orders, cases = _explained(auctions, selection, rules, table.file)
+        orders, cases = _explained(auctions, selection, auction_venue, table.file)
     if inferred := sum(order.label.inferred for order in orders):
         notes.append(
             f"The ids of {count(inferred, 'order')} were flattened by a spreadsheet (1E+14) and "
@@ -87,7 +87,7 @@ def explain(
             "adjacent EFAs, and named after their first row. Separate orders that agree in all "
             "of those are joined, which can change a tag."
         )
-    explanation = Explanation(table.file, rules, orders, cases, tuple(notes))
+    explanation = Explanation(table.file, auction_venue, orders, cases, tuple(notes))
     if report:
         flags = {
             "prices": prices,

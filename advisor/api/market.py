@@ -5,11 +5,12 @@ from os import fspath
 from pathlib import Path
 from typing import Literal, Unpack
 
-from advisor.api.inputs import GivenMarket, Simulation, check_simulation, one_of, venue_for
-from advisor.api.simulation import runner_for, simulated_run
-from advisor.evaluation.profile import MarketProfile, observe
+from advisor.api.arguments import Simulation, check_simulation, one_of
+from advisor.api.defaults import venue_for
+from advisor.api.simulation import router_for, simulated_run
+from advisor.evaluation.profile import MarketProfile, Percentiles, observe
 from advisor.formats.atomic import write_files
-from advisor.formats.library import Named
+from advisor.formats.library import Named, load_market
 from advisor.formats.text import refuse
 from advisor.formats.writing import Format, buy_order_bytes, curve_bytes, sheet_bytes
 from advisor.model.basket_sheets import spelled
@@ -28,9 +29,10 @@ def profile_market(
     """Clear a simulated market with no unit in it. `sample` is a folder for its first day."""
     check_simulation(options)
     one_of("format", format, Literal["csv", "xlsx"])
-    given = GivenMarket.of(market)
-    venue = venue_for(options.get("venue"), None, given)
-    run, written = simulated_run(given, venue, _grid(given.market, venue), options)[1], {}
+    market = load_market(market)
+    venue = venue_for(options.get("venue"), market=market)
+    run, _ = simulated_run([market], venue, _grid(market, venue), options)
+    written = {}
     if sample is not None:
         auction = run.scenarios.chunk(run.stream, 0, 1).day(0).auction
         if not auction.book.orders:
@@ -47,10 +49,12 @@ def profile_market(
             else curve_bytes(auction, curves),
         }
         write_files(written)
-    with runner_for(options) as runner:
-        seen = observe(runner, run)
-    files = tuple(map(str, written))
-    return MarketProfile(given.market, venue, run.rule, run.days, run.scenarios.seed, *seen, files)
+    with router_for(options) as router:
+        prices, prb_share, rejected = observe(router, run)
+    about = market, venue, run.rule, run.days, run.scenarios.seed
+    return MarketProfile(
+        *about, Percentiles.of(prices), prb_share, rejected, tuple(map(str, written))
+    )
 
 
 def _grid(market: Market, venue: Venue) -> Grid:

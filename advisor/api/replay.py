@@ -1,50 +1,54 @@
 """Turn NESO's published order and curve files into days to replay."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 from os import fspath
 from pathlib import Path
 from typing import NamedTuple
 
-from advisor.api.inputs import Simulation
+from advisor.api.arguments import Comparison
 from advisor.clearing.merit import merit_obstacle
+from advisor.clearing.router import Router
 from advisor.evaluation.fidelity import fidelity
-from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.evaluation.run import ScenarioRun
+from advisor.formats.history import chosen_product
 from advisor.formats.neso.linear import BuyCurves, read_linear, whole_slots
 from advisor.formats.neso.published import read_published
 from advisor.formats.source import Source
 from advisor.formats.text import refuse
-from advisor.markets.replay import PublishedDay, ReplayedMarket, published_day
-from advisor.model.auction import CurveRow
+from advisor.markets.replay import PublishedDay, ReplayedMarket, on_grid, published_day
+from advisor.model.auction import Auction, CurveRow
 from advisor.model.errors import InputError, did_you_mean
 from advisor.model.grid import Grid
 from advisor.model.published import Published, Replayed
 from advisor.model.venue import Venue
-from advisor.model.words import count, listed
+from advisor.model.words import count
 
 FEW_DAYS = 30
 
 
-class ReplayRequest(NamedTuple):
-    blocks: Source
-    curves: Source
-    product: str | None
-    portfolio: str | None
+class Replay(NamedTuple):
+    """The published days, and their auctions less the user's own orders."""
+
+    about: Replayed
+    venue: Venue
+    days: list[PublishedDay]
+    rivals: list[Auction]
+    notes: list[str]
 
 
-def replay_run(
-    request: ReplayRequest, runner: Runner, venue: Venue, grid: Grid, options: Simulation
-) -> tuple[ScenarioRun, list[str]]:
-    """The published days less the user's own orders, each first cleared untouched."""
-    if len(grid.slots) != 6 or grid.volume_tick != 1 or venue.sheet == "baskets":
+def read_replay(
+    blocks: Source, curves: Source, product: str | None, venue: Venue, options: Comparison
+) -> Replay:
+    if venue.grid().periods != 6 or venue.volume_tick != 1 or venue.products:
         raise InputError(f"a replay is of NESO's block auctions, not of {venue.name}")
-    blocks, curves, product, portfolio = request
     product, days, notes = _read_days(blocks, curves, product, venue)
-    days = days[-(options.get("scenarios") or 0) :]
-    auctions = [day.without(portfolio, grid) for day in days]
-    removed = sum(len(d.ratios) for d in days) - sum(len(a.book.orders) for a in auctions)
+    days, portfolio = days[-(options.get("scenarios") or 0) :], options.get("portfolio")
+    rivals = [day.without(portfolio) for day in days]
+    removed = sum(len(d.ratios) for d in days) - sum(len(a.book.orders) for a in rivals)
     if portfolio and not removed:
-        held = sorted({order.portfolio for auction in auctions for order in auction.book.orders})
+        held = sorted({order.portfolio for auction in rivals for order in auction.book.orders})
         cause = f"no {product} order has the portfolio '{portfolio}'"
         raise refuse(f"{cause}. {did_you_mean(portfolio, held)}", fspath(blocks))
     if obstacle := next(filter(None, (merit_obstacle(d.auction.book) for d in days)), None):
@@ -55,11 +59,21 @@ def replay_run(
         notes.append("No --portfolio was taken out, so the unit may be bidding against itself.")
     if len(days) < FEW_DAYS:
         notes.append(f"With under {FEW_DAYS} days, the intervals are only rough.")
-    checks = tuple(fidelity(runner, days, rule) for rule in venue.clearing.rules)
-    span = days[0].day, days[-1].day, len(days)
-    about = Replayed(Path(blocks).name, product, *span, removed, checks)
-    market = ReplayedMarket(about, venue, grid, options.get("seed") or 0, auctions)
-    return ScenarioRun("Clearing", market, venue.rule(options.get("rule")), len(days)), notes
+    about = Replayed(Path(blocks).name, product, days[0].day, days[-1].day, len(days), removed)
+    return Replay(about, venue, days, rivals, notes)
+
+
+def replayed_run(
+    replay: Replay, router: Router, grid: Grid, options: Comparison, sheet_days: int = 1
+) -> ScenarioRun:
+    """Each day is first cleared untouched. Each day of a longer sheet then meets them all."""
+    venue, seed = replay.venue, options.get("seed") or 0
+    checks = tuple(fidelity(router, replay.days, rule) for rule in venue.clearing.rules)
+    rivals = [on_grid(auction, grid) for auction in replay.rivals]
+    market = ReplayedMarket(replace(replay.about, fidelity=checks), venue, grid, seed, rivals)
+    return ScenarioRun(
+        "Clearing", market, venue.allocation(options.get("rule")), len(rivals) * sheet_days
+    )
 
 
 def _read_days(
@@ -68,11 +82,9 @@ def _read_days(
     """The product, its days that have both orders and a buy curve, and what is amiss with them."""
     file, bought, auctions = fspath(blocks), read_linear(curves), list(read_published(blocks))
     held = sorted({name for published in auctions for name in published.book.grid.products})
-    if product is None and len(held) != 1:
-        raise refuse(f"choose one with --product: {listed(held)}" if held else "no orders", file)
-    product = (product or held[0]).upper()
-    if product not in held:
-        raise refuse(f"there is no product '{product}'. {did_you_mean(product, held)}", file)
+    if not held:
+        raise refuse("no orders", file)
+    product = chosen_product(product, held, file)
     found = [
         pair
         for published in auctions

@@ -3,9 +3,10 @@
 import os
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from hashlib import file_digest
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
@@ -15,6 +16,8 @@ from advisor.formats.source import TableFile
 from advisor.formats.yaml_out import to_yaml
 
 if TYPE_CHECKING:
+    from advisor.api.inputs import Inputs
+    from advisor.evaluation.advice import Advice
     from advisor.report.page.render import Paged
 
 _FLAGS = {"start": "from", "end": "to"}
@@ -42,6 +45,20 @@ def write_report(
     page = render(result, Rerun(shlex.join(words), digests, texts))
     with keeping(result):
         write_file(Path(path), page.encode("utf-8", "backslashreplace"))
+
+
+def with_report(
+    advice: "Advice", inputs: "Inputs", command: Sequence[object], flags: Mapping[str, Any]
+) -> "Advice":
+    """Write the page if the flags ask for one. Gives the advice with what was written."""
+    if not (report := flags.get("report")):
+        return advice
+    models: dict[str, object] = {"Unit": inputs.unit, "Market": advice.market}
+    if len(inputs.markets) > 1:
+        models |= {f"Market {market.name}": market for market in inputs.markets}
+    settled = {**flags, "rule": advice.rule, "seed": advice.seed, "jobs": None}
+    write_report(advice, report, command, settled, inputs.files, models)
+    return replace(advice, written=(*advice.written, os.fspath(report)))
 
 
 def _word(value: object) -> str:

@@ -8,6 +8,6 @@ from advisor.settlement.payments import Settlement, settle_actions
 
 def settle(actions: Named) -> Settlement:
     """What an I-SEM unit earns for accepted and undone offers and bids."""
-    document, origin = read_document(actions, Actions)
-    with origin.blamed():
+    document = read_document(actions, Actions)
+    with document.origin.blamed():
         return settle_actions(document)

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from os import fspath
 
-from advisor.api.inputs import GivenUnit
+from advisor.assets.resolve_unit import resolve_unit
 from advisor.formats.source import Source
 from advisor.formats.text import notice, refuse
 from advisor.model.grid import Grid
 from advisor.model.sheet import Sheet
+from advisor.model.unit import Unit
 from advisor.model.venue import Venue
 from advisor.rules.finding import Context
 
@@ -21,7 +22,7 @@ class SheetDay:
     minutes: int | None = None
 
     def context(
-        self, sheet: Sheet, venue: Venue, unit: GivenUnit | None = None, periods: int = 0
+        self, sheet: Sheet, venue: Venue, unit: Unit | None = None, periods: int = 0
     ) -> Context:
         """What the caller leaves open, the sheet or the unit may settle."""
         if bool(sheet.products) != (venue.sheet == "baskets"):
@@ -35,9 +36,9 @@ class SheetDay:
         ):
             if given and own and given != own:
                 raise refuse(f"the file says {own}, and --{flag} says {given}", sheet.name)
-        if unit and unit.unit.date and sheet.day and unit.unit.date != sheet.day:
-            notice(f"the sheet is for {sheet.day}, and the unit for {unit.unit.date}", sheet.name)
-        day = self.day or sheet.day or (unit.unit.date if unit else None)
+        if unit and unit.date and sheet.day and unit.date != sheet.day:
+            notice(f"the sheet is for {sheet.day}, and the unit for {unit.date}", sheet.name)
+        day = self.day or sheet.day or (unit.date if unit else None)
         if day is None and sheet.nord_pool:
             day = sheet.nord_pool.day
         if sheet.products:
@@ -50,14 +51,14 @@ class SheetDay:
             grid = venue.grid_for(max(periods, sheet.periods, whole), day, minutes)
         if unit and sheet.nord_pool:
             unit = _with_own_periods(unit, venue)
-        if unit and unit.unit.min_run_periods > 1 and not unit.unit.stated_minutes(venue):
+        if unit and unit.min_run_periods > 1 and not unit.stated_minutes(venue):
             _say_how_long_a_run_is(unit, venue, grid)
-        return Context(sheet, venue, grid, unit.asset(venue, grid) if unit else None, day=day)
-
-    def _minutes(self, sheet: Sheet, venue: Venue, unit: GivenUnit | None) -> int:
-        stated = (
-            self.minutes or sheet.minutes or (unit.unit.stated_minutes(venue) if unit else None)
+        return Context(
+            sheet, venue, grid, resolve_unit(unit, venue, grid) if unit else None, day=day
         )
+
+    def _minutes(self, sheet: Sheet, venue: Venue, unit: Unit | None) -> int:
+        stated = self.minutes or sheet.minutes or (unit.stated_minutes(venue) if unit else None)
         if sheet.nord_pool and not (self.minutes or sheet.minutes):
             stated = sheet.nord_pool.minutes(venue.calendar) or stated
         guess = venue.calendar.resolution(sheet.periods)
@@ -69,20 +70,20 @@ class SheetDay:
         return stated or guess
 
 
-def _with_own_periods(unit: GivenUnit, venue: Venue) -> GivenUnit:
+def _with_own_periods(unit: Unit, venue: Venue) -> Unit:
     """A unit that gives Nord Pool's ids counts periods as `suggest` does for it."""
-    if unit.unit.nord_pool is None or unit.unit.stated_minutes(venue):
+    if unit.nord_pool is None or unit.stated_minutes(venue):
         return unit
     usual = {"period_minutes": venue.calendar.period_minutes[0]}
-    return replace(unit, unit=unit.unit.model_copy(update=usual))
+    return unit.model_copy(update=usual)
 
 
-def _say_how_long_a_run_is(unit: GivenUnit, venue: Venue, grid: Grid) -> None:
+def _say_how_long_a_run_is(unit: Unit, venue: Venue, grid: Grid) -> None:
     if min(grid.minutes) < venue.calendar.period_minutes[0] and len(set(grid.minutes)) == 1:
         notice(
             f"min_run_periods is counted in the sheet's periods of {grid.minutes[0]} minutes; "
             "give period_minutes if it means longer ones",
-            unit.origin.file or unit.unit.name,
+            unit.origin.file or unit.name,
         )
 
 

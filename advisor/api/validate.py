@@ -5,10 +5,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from advisor.api.inputs import GivenUnit, Sheets, one_of, paths, sheet_sources, venue_for
+from advisor.api.arguments import Sheets, one_of, paths, sheet_sources
+from advisor.api.defaults import venue_for
 from advisor.api.sheet_day import SheetDay
 from advisor.formats.atomic import check_outputs
-from advisor.formats.library import Named
+from advisor.formats.library import Named, load_unit
 from advisor.formats.nord_pool import on_contracts
 from advisor.formats.sheets import read_sheet
 from advisor.formats.text import refuse
@@ -43,12 +44,12 @@ def validate(
     if fix is not None and len(sources) > 1:
         raise InputError("--fix writes one file, so give it one sheet")
     check_outputs(paths(*sources, unit, venue), fix)
-    given = GivenUnit.of(unit) if unit is not None else None
+    given = load_unit(unit) if unit is not None else None
     read = []
     problems: list[Problem] = []
     for source in sources:
         try:
-            read.append(read_sheet(source, given.unit.nord_pool if given else None))
+            read.append(read_sheet(source, given.nord_pool if given else None))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -62,7 +63,7 @@ def validate(
     reports = tuple(map(check_sheet, contexts))
     return Validation(
         reports,
-        _mended(contexts[0], Path(fix), format, given.unit.nord_pool if given else None)
+        _mended(contexts[0], Path(fix), format, given.nord_pool if given else None)
         if fix
         else None,
     )

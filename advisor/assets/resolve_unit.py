@@ -20,6 +20,11 @@ NOTHING = Decimal(0)
 
 def resolve_unit(unit: Unit, venue: Venue, grid: Grid) -> Asset:
     """On a grid of several days, one day's figures repeat."""
+    with unit.origin.blamed():
+        return _resolved(unit, venue, grid)
+
+
+def _resolved(unit: Unit, venue: Venue, grid: Grid) -> Asset:
     if problems := [*_misplaced_keys(unit, venue), *_unknown_products(unit, venue)]:
         raise InputError(*problems)
 
@@ -139,7 +144,6 @@ def _contradictions(asset: Asset, venue: Venue) -> list[Problem]:
         # A unit that would pay more than a negative floor is offered at the floor.
         too_low = venue.min_price >= 0 and asset.price[slot] < venue.min_price
         if too_low or asset.price[slot] > venue.max_price:
-            bounds = f"{plain(venue.min_price)} to {plain(venue.max_price)}"
-            outside = f"{asset.price[slot]} is outside {venue.name}'s range of {bounds}"
+            outside = f"{asset.price[slot]} is outside {venue.say_range()}"
             return [*problems, at(("price",), outside)]
     return problems

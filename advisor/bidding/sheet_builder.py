@@ -1,18 +1,18 @@
-"""Turn candidates into sheets, and put them through the same rules as a user's."""
+"""Spell structures as sheets, and put them through the same rules as a user's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
 from advisor.assets.asset import Asset
-from advisor.bidding.structure import Candidate, LeftOut, Structure
+from advisor.bidding.structure import Candidate, LeftOut, Structure, distinct
 from advisor.model.basket_sheets import spelled
+from advisor.model.errors import InputError
 from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.order import Book
-from advisor.model.sheet import Sheet
 from advisor.model.venue import Venue
 from advisor.rules.check import check_sheet
-from advisor.rules.finding import Context, Finding
+from advisor.rules.finding import Context
 
 
 @dataclass(frozen=True)
@@ -22,30 +22,25 @@ class SheetBuilder:
     day: date | None
     nord_pool: NordPoolIds | None
 
-    def lawful(self, item: Structure | LeftOut) -> Structure | LeftOut:
-        """The candidate itself, or why it is left out."""
-        if isinstance(item, Structure) and not item.orders:
-            return LeftOut(item.name, "it would have no orders")
-        for finding in self._findings(self._sheet(item)) if isinstance(item, Structure) else ():
+    def lawful(self, built: Iterable[Structure | LeftOut]) -> tuple[list[Candidate], list[LeftOut]]:
+        """The distinct structures that pass, and why the others are left out. One must pass."""
+        checked = [item if isinstance(item, LeftOut) else self.checked(item) for item in built]
+        candidates, left_out = distinct(checked)
+        if not candidates:
+            causes = (f"{item.name} is left out: {item.reason}" for item in left_out)
+            raise InputError(f"no structure suits this unit on {self.venue.name}", *causes)
+        return candidates, left_out
+
+    def checked(self, structure: Structure) -> Candidate | LeftOut:
+        name, grid = structure.name, self.asset.grid
+        if not structure.orders:
+            return LeftOut(name, "it would have no orders")
+        sheet = spelled(Book(grid, structure.orders), name, self.venue, self.day, self.asset.name)
+        sheet = replace(sheet, nord_pool=self.nord_pool)
+        findings = check_sheet(Context(sheet, self.venue, grid, self.asset, day=self.day)).findings
+        for finding in findings:
             if finding.severity == "error":
                 found = finding.message[0].lower() + finding.message[1:-1]
-                return LeftOut(item.name, f"it would break the rule {finding.code} ({found})")
-        return item
-
-    def candidates(self, candidates: Sequence[Structure]) -> list[Candidate]:
-        """Each candidate with its sheet, and that sheet's warnings."""
-        sheets = [(c, self._sheet(c)) for c in candidates]
-        return [
-            Candidate(c.name, c.description, sheet, (c.orders,), c.searched, self._findings(sheet))
-            for c, sheet in sheets
-        ]
-
-    def _sheet(self, candidate: Structure) -> Sheet:
-        book = Book(self.asset.grid, candidate.orders)
-        sheet = spelled(book, candidate.name, self.venue, self.day, self.asset.name)
-        return replace(sheet, nord_pool=self.nord_pool)
-
-    def _findings(self, sheet: Sheet) -> tuple[Finding, ...]:
-        return check_sheet(
-            Context(sheet, self.venue, self.asset.grid, self.asset, day=self.day)
-        ).findings
+                return LeftOut(name, f"it would break the rule {finding.code} ({found})")
+        days = (structure.orders,)
+        return Candidate(name, structure.description, sheet, days, structure.searched, findings)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from advisor.bidding.orders import OrderBuilder
 from advisor.model.order import Order
@@ -46,14 +46,22 @@ class Candidate:
     warnings: tuple[Finding, ...] = ()
 
     @property
+    def orders(self) -> tuple[Order, ...]:
+        """The first day's."""
+        return self.days[0]
+
+    @property
     def complexity(self) -> tuple[int, ...]:
         """In a close call the least wins: no warning, then a standard shape, then few orders."""
         return bool(self.warnings), self.searched, len(self.sheet.rows)
 
 
-def distinct(built: Iterable[Structure | LeftOut]) -> tuple[list[Structure], list[LeftOut]]:
+Built = TypeVar("Built", bound=Structure | Candidate)
+
+
+def distinct(built: Iterable[Built | LeftOut]) -> tuple[list[Built], list[LeftOut]]:
     """Keep the first of any structures that have the same orders."""
-    kept: dict[tuple[Order, ...], Structure] = {}
+    kept: dict[tuple[Order, ...], Built] = {}
     left_out = []
     for item in built:
         if isinstance(item, LeftOut):
@@ -61,3 +69,10 @@ def distinct(built: Iterable[Structure | LeftOut]) -> tuple[list[Structure], lis
         elif (first := kept.setdefault(item.orders, item)) is not item:
             left_out.append(LeftOut(item.name, f"for this unit it is the same as {first.name}"))
     return list(kept.values()), left_out
+
+
+def unlike(known: Iterable[Candidate], built: Iterable[Structure | LeftOut]) -> list[Structure]:
+    """The distinct structures whose orders are no known candidate's."""
+    seen = {candidate.orders for candidate in known}
+    structures: list[Structure] = distinct(built)[0]
+    return [structure for structure in structures if structure.orders not in seen]

@@ -2,21 +2,14 @@
 
 from collections.abc import Iterator
 
+from advisor.clearing.pricing import pricing_of
 from advisor.model.auction import Auction, Outcome
 from advisor.model.grid import Exact
 
 
 def audit(auction: Auction, outcome: Outcome) -> list[str]:
     """Every market rule that a result breaks. It does not judge whether the result is the best."""
-    return [
-        *_acceptance(auction, outcome),
-        *_losses(auction, outcome),
-        *(
-            breach
-            for slot in range(len(auction.curves))
-            for breach in _slot(auction, outcome, slot)
-        ),
-    ]
+    return [*_acceptance(auction, outcome), *_losses(auction, outcome), *_slots(auction, outcome)]
 
 
 def _acceptance(auction: Auction, outcome: Outcome) -> Iterator[str]:
@@ -52,34 +45,13 @@ def _losses(auction: Auction, outcome: Outcome) -> Iterator[str]:
             yield f"order {orders[i].id} loses money, together with its accepted descendants"
 
 
-def _slot(auction: Auction, outcome: Outcome, slot: int) -> Iterator[str]:
+def _slots(auction: Auction, outcome: Outcome) -> Iterator[str]:
     venue, grid = auction.venue, auction.book.grid
-    steps, price, where = auction.curves[slot], outcome.prices[slot], grid.say_slots([slot])
-    sold: Exact = -sum(
-        ratio * mw
-        for order, ratio in zip(auction.book.orders, outcome.ratios, strict=True)
-        if ratio
-        for held, mw in order.volumes
-        if held == slot
-    )
-    one_buyer = venue.clearing.pricing == "least-cost"
-    if one_buyer and not sold:
-        if price:
-            yield f"nothing trades in {where}, but its price is not 0"
-        return
-    if not venue.min_price <= grid.price(price) <= venue.max_price:
-        yield f"the price in {where} is outside the venue's range"
-    if one_buyer:
-        if price % 1:
-            yield f"the price in {where} is off the tick"
-        if sold > sum(step.volume for step in steps):
-            yield f"more is sold in {where} than the buyer wants"
-        for step in sorted(steps, key=lambda step: (-step.price, step.caps_price)):
-            if sold > 0 and step.volume and step.caps_price and price > step.price:
-                yield f"the price in {where} is above a demand step that was bought"
-            sold -= step.volume
-        return
-    filled = sum(step.volume for step in steps if step.volume * (step.price - price) > 0)
-    marginal = [step.volume for step in steps if step.price == price]
-    if not sum(v for v in marginal if v < 0) <= sold - filled <= sum(v for v in marginal if v > 0):
-        yield f"the curves in {where} do not balance the blocks at its price"
+    sold: list[Exact] = [0] * len(auction.curves)
+    for order, ratio in zip(auction.book.orders, outcome.ratios, strict=True):
+        for slot, mw in order.volumes:
+            sold[slot] -= ratio * mw
+    for slot, price in enumerate(outcome.prices):
+        if (price or sold[slot]) and not venue.min_price <= grid.price(price) <= venue.max_price:
+            yield f"the price in {grid.say_slots([slot])} is outside the venue's range"
+        yield from pricing_of(venue).audit(auction, slot, price, sold[slot])

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from advisor.clearing.prices import no_loss_rows
+from advisor.clearing.pricing.base import no_loss_rows
 from advisor.model.auction import Auction
 from advisor.model.errors import InputError
 from advisor.model.grid import Exact

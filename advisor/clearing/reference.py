@@ -1,10 +1,12 @@
 """Clear one auction with the reference methods, and audit the result."""
 
 from collections.abc import Sequence
+from importlib import import_module
+from time import perf_counter
 
 from advisor.clearing.audit import audit
 from advisor.clearing.merit import allocate_by_merit
-from advisor.clearing.prices import find_prices
+from advisor.clearing.pricing import pricing_of
 from advisor.model.auction import Auction, Outcome
 from advisor.model.errors import SolverError
 from advisor.model.grid import Exact
@@ -19,9 +21,17 @@ def clear_auction(auction: Auction, rule: Allocation, time_limit: float | None =
     return priced_outcome(auction, *allocate_by_welfare(auction, time_limit))
 
 
+def timed_clearing(task: tuple[Auction, Allocation]) -> tuple[Outcome, float]:
+    """For a worker process: the outcome, and the seconds that it took."""
+    if task[1] == "welfare":
+        import_module("advisor.clearing.milp.welfare")  # loading Pyomo is no part of the time
+    start = perf_counter()
+    return clear_auction(*task), perf_counter() - start
+
+
 def priced_outcome(auction: Auction, ratios: Sequence[Exact], gap: float = 0.0) -> Outcome:
     """Price an allocation. One that fails the audit is an error, never a figure."""
-    prices = find_prices(auction, ratios)
+    prices = pricing_of(auction.venue).prices(auction, ratios)
     if prices is None:
         raise SolverError("the allocation has no valid prices")
     outcome = Outcome(tuple(ratios), prices, gap)

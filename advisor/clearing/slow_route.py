@@ -4,6 +4,7 @@ from statistics import mean
 
 from advisor.model.order import Book
 from advisor.model.progress import Progress
+from advisor.model.venue import Allocation
 from advisor.model.words import count
 
 # The estimate rests on the first second of solving, or on this many clearings.
@@ -28,9 +29,10 @@ class SlowRoute:
     """Times a run's first slow clearings, and tells the user once."""
 
     def __init__(
-        self, label: str, solver: str, clearings: int, jobs: int, progress: Progress
+        self, label: str, rule: Allocation, clearings: int, jobs: int, progress: Progress
     ) -> None:
-        self.label, self.solver, self.clearings = label, solver, clearings
+        self.label, self.clearings = label, clearings
+        self.solver = "the MILP solver" if rule == "welfare" else "the plain Python solver"
         self.jobs, self.progress = jobs, progress
         self.seconds: list[float] = []
         self.told = False

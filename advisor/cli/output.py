@@ -20,7 +20,7 @@ from advisor.rules.finding import RuleError
 from advisor.rules.validation import Validation
 
 if TYPE_CHECKING:
-    from advisor.api.inputs import Simulation
+    from advisor.api.arguments import Simulation
     from advisor.report.results import Result
 
 BROKEN_RULE, BAD_INPUT, FAILURE, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141

@@ -7,8 +7,8 @@ from advisor.assets.asset import Asset
 from advisor.bidding.structure import LeftOut
 from advisor.evaluation.checks import Check
 from advisor.evaluation.choice import Goal
-from advisor.evaluation.metrics import Estimate
-from advisor.model.auction import Auction
+from advisor.evaluation.tally import Estimate
+from advisor.model.auction import Auction, Outcome
 from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed
 from advisor.model.sheet import Sheet
@@ -43,12 +43,14 @@ class Safer:
 
 @dataclass(frozen=True)
 class PrbDay:
-    """One of the days, for a picture. `own` is where the structure's orders are in the book."""
+    """One of the days, for a picture, with the position of a structure's PRB in its book."""
 
     structure: str
     number: int
     auction: Auction
-    own: range
+    outcome: Outcome
+    order: int
+    reason: str
 
 
 @dataclass(frozen=True)

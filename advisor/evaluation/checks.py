@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from advisor.evaluation.choice import Goal, eligible
-from advisor.evaluation.metrics import Estimate, Tally
+from advisor.evaluation.tally import Estimate, Tally
 
 # Another structure must gain more than both of these, so that a few pounds change no verdict.
 MATERIAL_SHARE, MATERIAL_MONEY = 0.02, 5.0

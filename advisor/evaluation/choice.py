@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from advisor.evaluation.metrics import Tally
+from advisor.evaluation.tally import Tally
+from advisor.model.venue import Objective
 
-Objective = Literal["profit", "exposure"]
 # A call is close if the whole paired interval is within this share of the best profit.
 CLOSE = 0.01
 HALF_A_PENNY = 0.005

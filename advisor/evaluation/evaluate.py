@@ -5,19 +5,26 @@ from dataclasses import dataclass, replace
 from math import ceil
 from operator import add
 
+import numpy as np
+
 from advisor.assets.asset import Asset
-from advisor.bidding.structure import Candidate
+from advisor.bidding.structure import Candidate, LeftOut
+from advisor.clearing.days import CHUNK
+from advisor.clearing.pricing import pricing_of
+from advisor.clearing.reasons import describe_auction
+from advisor.clearing.router import Router
 from advisor.evaluation.advice import NEXT_TO_NOTHING, Advice, PrbDay, Safer, StructureResult
 from advisor.evaluation.checks import Check, Recommendation
 from advisor.evaluation.choice import Decision, Goal, decide, frontier, ranked
-from advisor.evaluation.metrics import METRICS, Tally
-from advisor.evaluation.runner import Runner, ScenarioRun
-from advisor.markets.scenarios import CHUNK
+from advisor.evaluation.metrics import METRICS
+from advisor.evaluation.run import ScenarioRun
+from advisor.evaluation.tally import Tally
 from advisor.markets.shifts import SHIFTS
+from advisor.model.words import count
+from advisor.paradox.tags import Tag
 
 # A check gets about this many MILP solves, and at least this many days.
 CHECK_SOLVES, FEWEST_CHECK_DAYS = 200, 30
-
 # Random streams for a sheet's later days, clear of the search's.
 DAY_STREAMS = 10
 # An undecided run grows to these multiples of its days, or to fewer if it needs the MILP. The
@@ -26,38 +33,52 @@ MORE_DAYS, MORE_SLOW_DAYS, SLOW_SHARE = (2, 4), (1.5,), 0.02
 
 
 @dataclass(frozen=True)
+class Plan:
+    """What an evaluation aims at, and how much it does."""
+
+    goal: Goal
+    may_run_more: bool = False
+    stress: bool = False
+    find_prb_day: bool = False
+
+
+@dataclass(frozen=True)
 class Evaluation:
     """`assets` holds the unit on each day of the candidates' sheets."""
 
-    runner: Runner
+    router: Router
     run: ScenarioRun
     candidates: Sequence[Candidate]
     assets: Sequence[Asset]
-    goal: Goal
-    stress: bool = False
+    plan: Plan
 
-    may_run_more: bool = False
-
-    def advise(self) -> Advice:
+    def advise(
+        self, notes: Sequence[str], left_out: Sequence[LeftOut] = (), shapes_tried: int = 0
+    ) -> Advice:
+        """The arguments are what earlier stages have to report."""
         tally, decision = self._decided()
-        names, pick = [candidate.name for candidate in self.candidates], decision.pick
+        names, pick, market = [c.name for c in self.candidates], decision.pick, self.run.scenarios
         by_profit = ranked(tally, [pick, *range(len(names))], "profit")
 
         def safest(metric: str) -> Safer:
             safe = ranked(tally, by_profit, metric)[0]
             return Safer(names[safe], tally.difference(by_profit[0], safe, "profit"))
 
-        advised = Recommendation(names, pick, tally.estimate(pick, "prb_probability"), self.goal)
-        edge = frontier(tally.means("missed_value"), tally.means("profit"))
-        asset, grid = self.assets[0], self.assets[0].grid
+        advised = Recommendation(
+            names, pick, tally.estimate(pick, "prb_probability"), self.plan.goal
+        )
+        cross_check, stress = self._cross_check(advised), tuple(self._stress_checks(advised))
+        if unproven := self.router.unproven:
+            notes = [*notes, f"Valid but not proven optimal: {count(unproven, 'clearing')}."]
+        mean_prices = tally.prices / tally.days * float(market.grid.price_tick)
         return Advice(
-            asset=asset,
-            venue=self.run.scenarios.venue,
-            market=self.run.scenarios.about,
+            asset=self.assets[0],
+            venue=market.venue,
+            market=market.about,
             rule=self.run.rule,
             scenarios=tally.days,
-            seed=self.run.scenarios.seed,
-            goal=self.goal,
+            seed=market.seed,
+            goal=self.plan.goal,
             recommended=names[pick],
             best_earner=names[by_profit[0]],
             close_with=tuple(names[c] for c in decision.close),
@@ -65,104 +86,107 @@ class Evaluation:
             least_exposed=safest("missed_value"),
             fewest_prbs=safest("prb_probability"),
             priced_out=self._priced_out(tally),
-            structures=tuple(
-                StructureResult(
-                    candidate.name,
-                    candidate.description,
-                    candidate.sheet,
-                    {m: tally.estimate(c, m) for m in METRICS},
-                    {m: tally.difference(c, pick, m) for m in METRICS},
-                    tuple(
-                        (tally.missed[c] / tally.days)
-                        .reshape(-1, grid.periods)
-                        .sum(axis=0)
-                        .round(8)
-                        .tolist()
-                    ),
-                    c in edge,
-                    candidate.warnings,
-                )
-                for c, candidate in enumerate(self.candidates)
-            ),
-            mean_prices=tuple(
-                (tally.prices / tally.days * float(grid.price_tick)).round(6).tolist()
-            ),
-            cross_check=self._cross_check(advised),
-            stress=tuple(self._shifted(advised)) if self.stress else (),
-            prb_day=self._prb_day(self.run, tally),
+            structures=tuple(self._structures(tally, pick)),
+            mean_prices=tuple(mean_prices.round(6).tolist()),
+            cross_check=cross_check,
+            stress=stress,
+            prb_day=self._prb_day(tally) if self.plan.find_prb_day else None,
+            shapes_tried=shapes_tried,
+            left_out=tuple(left_out),
+            notes=(*notes, *pricing_of(market.venue).caveats),
         )
 
     def _decided(self) -> tuple[Tally, Decision]:
         """Run the days, and more of them for as long as that is allowed and they cannot decide."""
-        run, slow_before = self.run, self.runner.slow_clearings
+        run, before = self.run, self.router.slow_clearings
         tally = self._tally(run)
-        decision = self._decide(tally)
-        slow = self.runner.slow_clearings - slow_before > SLOW_SHARE * run.days * len(
-            self.candidates
-        )
+        decision, clearings = self._decide(tally), run.days * len(self.candidates)
+        slow = self.router.slow_clearings - before > SLOW_SHARE * clearings
         for factor in MORE_SLOW_DAYS if slow else MORE_DAYS:
-            if not (decision.undecided and self.may_run_more):
+            if not (decision.undecided and self.plan.may_run_more):
                 break
-            days, done = round(self.run.days * factor), run.days
-            run = replace(run, label="Running more days", days=days)
-            decision = self._decide(self._tally(run, tally, done))
+            days = round(self.run.days * factor)
+            run = replace(run, label="Running more days", first=run.days, days=days)
+            decision = self._decide(self._tally(run, tally))
         return tally, decision
 
-    def _tally(self, run: ScenarioRun, tally: Tally | None = None, done: int = 0) -> Tally:
-        """Add the run's days after the first `done`. A longer sheet's days share them equally."""
-        tally = tally or Tally(self.assets[0], len(self.candidates))
-        first, days = (ceil(n / len(self.assets)) for n in (done, run.days))
+    def _tally(self, run: ScenarioRun, tally: Tally | None = None) -> Tally:
+        """A longer sheet's days share the scenarios equally."""
+        tally = tally or Tally(len(self.candidates), len(run.scenarios.grid.slots))
+        first, days = (ceil(n / len(self.assets)) for n in (run.first, run.days))
         for day, asset in enumerate(self.assets):
-            tally.asset = asset
             stream = DAY_STREAMS + day if day else run.stream
             share = replace(run, days=days, first=first, stream=stream)
-            for results in self.runner.results(share, [e.days[day] for e in self.candidates]):
-                tally.add(results)
+            for results in share.results(self.router, [[c.days[day]] for c in self.candidates]):
+                tally.add(asset, results)
         return tally
+
+    def _decide(self, tally: Tally) -> Decision:
+        return decide(
+            tally, [candidate.complexity for candidate in self.candidates], self.plan.goal
+        )
+
+    def _structures(self, tally: Tally, pick: int) -> Iterator[StructureResult]:
+        edge = frontier(tally.means("missed_value"), tally.means("profit"))
+        for c, candidate in enumerate(self.candidates):
+            missed = np.bincount(self.assets[0].grid.period_of, tally.missed[c] / tally.days)
+            yield StructureResult(
+                name=candidate.name,
+                description=candidate.description,
+                sheet=candidate.sheet,
+                metrics={metric: tally.estimate(c, metric) for metric in METRICS},
+                differences={metric: tally.difference(c, pick, metric) for metric in METRICS},
+                missed_by_period=tuple(missed.round(8).tolist()),
+                on_frontier=c in edge,
+                warnings=candidate.warnings,
+            )
 
     def _priced_out(self, tally: Tally) -> bool:
         """No structure is in the money, or any that sells only takes up leftovers for nothing."""
-        offered, tick = max(a.offered_mwh for a in self.assets), float(tally.asset.grid.price_tick)
+        offered = max(asset.offered_mwh for asset in self.assets)
+        tick = float(self.assets[0].grid.price_tick)
         sold, missed = tally.means("accepted_mwh"), tally.means("missed_mwh")
         margin = map(add, tally.means("profit"), tally.means("missed_value"))
         leftovers = max(map(abs, margin)) < tick * offered and max(sold) < 0.9 * offered
         return leftovers or max(map(add, sold, missed)) < NEXT_TO_NOTHING * offered
 
-    def _decide(self, tally: Tally) -> Decision:
-        return decide(tally, [candidate.complexity for candidate in self.candidates], self.goal)
-
     def _cross_check(self, advised: Recommendation) -> Check | None:
-        others = [rule for rule in self.run.scenarios.venue.clearing.rules if rule != self.run.rule]
-        if not others:
-            return None
-        run = replace(self.run, label=f"Checking under {others[0]}", rule=others[0])
-        return self._check(others[0], run, advised)
+        for other in self.run.scenarios.venue.clearing.rules:
+            if other != self.run.rule:
+                run = replace(self.run, label=f"Checking under {other}", rule=other)
+                return self._check(other, run, advised)
+        return None
 
-    def _shifted(self, advised: Recommendation) -> Iterator[Check]:
-        for shift in SHIFTS:
-            run = replace(
-                self.run,
-                label=f"With {shift.name}",
-                scenarios=self.run.scenarios.shifted(shift),
-            )
+    def _stress_checks(self, advised: Recommendation) -> Iterator[Check]:
+        for shift in SHIFTS if self.plan.stress else ():
+            market = self.run.scenarios.shifted(shift)
+            run = replace(self.run, label=f"With {shift.name}", scenarios=market)
             yield self._check(shift.name, run, advised)
 
-    def _prb_day(self, run: ScenarioRun, tally: Tally) -> PrbDay | None:
-        """The first day on which the riskiest structure had a PRB."""
-        risks, first_days = tally.means("prb_probability"), ceil(self.run.days / len(self.assets))
-        seen = [c for c, number in tally.first_prb.items() if number < first_days]
-        if not seen:
-            return None
-        riskiest = max(sorted(seen), key=lambda c: risks[c])
-        index, n = divmod(tally.first_prb[riskiest], CHUNK)
-        day = run.scenarios.chunk(run.stream, index, n + 1).day(n)
-        candidate = self.candidates[riskiest]
-        return PrbDay(candidate.name, index * CHUNK + n + 1, *day.with_unit(candidate.days[0]))
-
     def _check(self, name: str, run: ScenarioRun, advised: Recommendation) -> Check:
-        candidates = [candidate.days[0] for candidate in self.candidates]
-        if run.rule == "welfare" and (slow := self.runner.unsolved_share(run, candidates)):
-            days = max(FEWEST_CHECK_DAYS, round(CHECK_SOLVES / slow / len(candidates)))
-            run = replace(run, days=min(run.days, days))
+        if run.rule == "welfare":
+            lineups = [[candidate.orders] for candidate in self.candidates]
+            slow = run.left_by_engine(self.router, lineups) if self.router.may_be_fast else 1
+            affordable = round(CHECK_SOLVES / slow / len(lineups)) if slow else run.days
+            run = replace(run, days=min(run.days, max(affordable, FEWEST_CHECK_DAYS)))
         tally = self._tally(run)
         return advised.check(name, tally, self._decide(tally).pick)
+
+    def _prb_day(self, tally: Tally) -> PrbDay | None:
+        """The first day on which the riskiest structure had a PRB, cleared again in full."""
+        run, risks = self.run, tally.means("prb_probability")
+        first_days = ceil(run.days / len(self.assets))
+        seen = sorted(c for c, number in tally.first_prb.items() if number < first_days)
+        if not seen:
+            return None
+        riskiest = max(seen, key=lambda c: risks[c])
+        candidate, number = self.candidates[riskiest], tally.first_prb[riskiest]
+        index, n = divmod(number, CHUNK)
+        day = run.scenarios.chunk(run.stream, index, n + 1).day(n)
+        auction, (own,) = day.with_lineup([candidate.orders])
+        outcome, _ = Router("milp").clear(auction, run.rule)
+        orders = describe_auction(auction, outcome, run.rule)
+        # Where optima tie, the reference may not choose as the engine did.
+        for i in (i for i in own if orders[i].tag is Tag.PRB):
+            return PrbDay(candidate.name, number + 1, auction, outcome, i, orders[i].reason)
+        return None

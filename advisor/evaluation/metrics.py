@@ -1,14 +1,11 @@
-"""From prices and sales to the metrics, and from many days to estimates."""
-
-from dataclasses import dataclass
-from math import sqrt
+"""From prices and sales to one unit's metrics."""
 
 import numpy as np
 
 from advisor.assets.asset import Asset
 from advisor.assets.best_schedule import margins, profit, share_out
+from advisor.clearing.fast.results import Results
 from advisor.model.arrays import Floats
-from advisor.model.packed import UNIT_PRB_ENERGY, UNIT_PRBS
 
 METRICS = (
     "prb_probability",
@@ -19,29 +16,12 @@ METRICS = (
     "profit",
     "regret",
 )
-Z95 = 1.959964
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A mean for one day, with its 95% interval."""
-
-    mean: float
-    low: float
-    high: float
-
-    @property
-    def could_be_zero(self) -> bool:
-        return self.low <= 0 <= self.high
-
-
-def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
+def measure(asset: Asset, results: Results, unit: int) -> tuple[Floats, Floats]:
     """The metrics by day and candidate, and the missed MWh by day, candidate and slot."""
     grid = asset.grid
-    prices, sold = (
-        results[..., : len(grid.slots)],
-        results[..., len(grid.slots) : 2 * len(grid.slots)],
-    )
+    prices, sold = results.prices, results.sold[:, :, unit]
     mwh = np.array(grid.weights) * float(grid.mwh_unit)
     best, earned = asset.best_schedule(prices), profit(asset, prices, sold)
     regret = (profit(asset, prices, best) - earned).clip(0)
@@ -52,8 +32,8 @@ def measure(asset: Asset, results: Floats) -> tuple[Floats, Floats]:
         missed = _unsold(asset, margin := margins(asset, prices), sold)
         missed_value = (missed * margin).sum(axis=-1) * float(grid.money_unit)
     metrics = (
-        results[..., UNIT_PRBS] > 0,
-        results[..., UNIT_PRB_ENERGY] * float(grid.mwh_unit),
+        results.prbs[:, :, unit] > 0,
+        results.prb_energy[:, :, unit] * float(grid.mwh_unit),
         missed @ mwh,
         missed_value,
         sold.clip(0) @ mwh,
@@ -72,71 +52,3 @@ def _unsold(asset: Asset, margin: Floats, sold: Floats) -> Floats:
         spare = np.array([mw / tick for mw in limit], float) - sold[..., slots].sum(axis=-2)
         unsold[..., slots] = share_out(spare, unsold[..., slots], margin[..., slots])
     return np.asarray(unsold)
-
-
-class Tally:
-    """Running sums over days, so that memory does not grow with their number."""
-
-    def __init__(self, asset: Asset, candidates: int, paired: bool = True) -> None:
-        self.asset, self.days = asset, 0
-        self.sums = np.zeros((candidates, len(METRICS)))
-        self.squares = np.zeros_like(self.sums)
-        self.gaps = np.zeros((candidates * paired, candidates, len(METRICS)))
-        self.missed = np.zeros((candidates, len(asset.grid.slots)))
-        self.prices = np.zeros(len(asset.grid.slots))
-        self.first_prb: dict[int, int] = {}
-
-    def add(self, results: Floats) -> None:
-        values, missed = measure(self.asset, results)
-        for candidate in np.flatnonzero(values[..., 0].any(axis=0)).tolist():
-            self.first_prb.setdefault(candidate, self.days + int(values[:, candidate, 0].argmax()))
-        self.days += len(values)
-        self.sums += values.sum(axis=0)
-        self.squares += (values**2).sum(axis=0)
-        for candidate, gaps in enumerate(self.gaps):
-            gaps += ((values - values[:, candidate, None]) ** 2).sum(axis=0)
-        self.missed += missed.sum(axis=0)
-        self.prices += results[:, 0, : len(self.prices)].sum(axis=0)
-
-    def means(self, metric: str) -> list[float]:
-        return [float(total) / self.days for total in self.sums[:, METRICS.index(metric)]]
-
-    def estimate(self, candidate: int, metric: str) -> Estimate:
-        m = METRICS.index(metric)
-        if metric == "prb_probability":
-            return _wilson(float(self.sums[candidate, m]), self.days)
-        found = self._interval(self.sums[candidate, m], self.squares[candidate, m])
-        return (
-            found if metric == "profit" else Estimate(found.mean, max(found.low, 0.0), found.high)
-        )
-
-    def difference(self, candidate: int, other: int, metric: str) -> Estimate:
-        """`candidate` less `other`, day by day on the same rivals."""
-        m = METRICS.index(metric)
-        return self._interval(
-            self.sums[candidate, m] - self.sums[other, m], self.gaps[other, candidate, m]
-        )
-
-    def _interval(self, total: float, squares: float) -> Estimate:
-        mean = total / self.days
-        variance = max(squares - total * mean, 0.0) / max(self.days - 1, 1)
-        half = student_t(self.days - 1) * sqrt(variance / self.days)
-        return Estimate(
-            *(round(float(value), 8) + 0.0 for value in (mean, mean - half, mean + half))
-        )
-
-
-def student_t(freedom: int) -> float:
-    """The 97.5th percentile, by the Cornish-Fisher series (within 0.2% from 3 degrees on)."""
-    if freedom < 3:
-        return 4.303 if freedom == 2 else 12.706
-    terms = (Z95, 2.372272, 2.822499, 2.555850, 1.589534)
-    return sum(term / freedom**power for power, term in enumerate(terms))
-
-
-def _wilson(hits: float, days: int) -> Estimate:
-    """Wilson's interval, which stays honest where no day or every day had a PRB."""
-    share, pull = hits / days, Z95**2 / days
-    centre = (share + pull / 2) / (1 + pull)
-    half = sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return Estimate(share, max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half)))

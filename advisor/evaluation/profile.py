@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.clearing.router import Router
+from advisor.evaluation.run import ScenarioRun
 from advisor.model.arrays import Floats
 from advisor.model.market import Market
-from advisor.model.packed import RIVAL_PRBS, RIVALS_REJECTED
 from advisor.model.venue import Allocation, Venue
 
 
@@ -39,20 +39,11 @@ class MarketProfile:
     written: tuple[str, ...] = ()
 
 
-def observe(runner: Runner, run: ScenarioRun) -> tuple[Percentiles, float, float]:
-    """The prices, the share of rejected orders that are PRBs, and the orders rejected a day."""
-    grid = run.scenarios.grid
-    days = _alone(runner, run)
-    rejected, prbs = (float(days[:, column].sum()) for column in (RIVALS_REJECTED, RIVAL_PRBS))
-    prices = Percentiles.of(days[:, : len(grid.slots)] * float(grid.price_tick))
-    return prices, prbs / rejected if rejected else 0.0, rejected / len(days)
-
-
-def clearing_prices(runner: Runner, run: ScenarioRun) -> Floats:
-    """By day and period."""
-    grid = run.scenarios.grid
-    return _alone(runner, run)[:, : len(grid.slots)] * float(grid.price_tick)
-
-
-def _alone(runner: Runner, run: ScenarioRun) -> Floats:
-    return np.concatenate([results[:, 0] for results in runner.results(run, [()])])
+def observe(router: Router, run: ScenarioRun) -> tuple[Floats, float, float]:
+    """The prices by day, the share of rejected orders that are PRBs, and those rejected a day."""
+    chunks = list(run.results(router, [[()]]))
+    ticks = np.concatenate([results.prices[:, 0] for results in chunks])
+    rejected = float(sum(results.rivals_rejected.sum() for results in chunks))
+    prbs = float(sum(results.rival_prbs.sum() for results in chunks))
+    prices = ticks * float(run.scenarios.grid.price_tick)
+    return prices, prbs / rejected if rejected else 0.0, rejected / run.days

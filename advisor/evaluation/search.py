@@ -1,13 +1,15 @@
 """Narrow hundreds of shapes to a short list, on days that the report never uses."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from advisor.assets.asset import Asset
-from advisor.bidding.structure import Structure
-from advisor.evaluation.choice import Goal, decide, frontier
-from advisor.evaluation.metrics import Tally
-from advisor.evaluation.runner import Runner, ScenarioRun
+from advisor.bidding.sheet_builder import SheetBuilder
+from advisor.bidding.structure import Candidate, Structure
+from advisor.clearing.router import Router
+from advisor.evaluation.choice import Goal, decide, frontier, ranked
+from advisor.evaluation.run import ScenarioRun
+from advisor.evaluation.tally import Tally
 
 SCREEN_STREAM, SELECT_STREAM = 1, 2
 SCREEN_DAYS = 200
@@ -15,50 +17,56 @@ KEPT_FOR_GOAL, KEPT_FOR_OTHER, KEPT_ON_FRONTIER = 14, 5, 8
 SHOWN_ON_FRONTIER = 3
 
 
-def search(
-    runner: Runner,
+class Shortlist(NamedTuple):
+    candidates: Sequence[Candidate]
+    shapes_tried: int = 0
+    notes: tuple[str, ...] = ()
+
+
+def shortlist(
+    router: Router,
     run: ScenarioRun,
-    standard: Sequence[Structure],
+    standard: Sequence[Candidate],
     shapes: Sequence[Structure],
-    asset: Asset,
+    sheets: SheetBuilder,
     goal: Goal,
-    lawful: Callable[[Structure], bool],
-) -> list[Structure]:
+) -> Shortlist:
     """The standard structures, the best of all the shapes, and a few from the frontier."""
-    pool = [*standard, *shapes]
+    if not shapes:
+        return Shortlist(standard)
+    if run.left_by_engine(router, [[candidate.orders] for candidate in standard]) == 1:
+        return Shortlist(
+            standard, 0, ("No search was run: this market is beyond the compiled engine.",)
+        )
+    lineups = [[candidate.orders] for candidate in standard] + [[shape.orders] for shape in shapes]
     days = min(SCREEN_DAYS, run.days)
     screen = replace(run, label="Screening shapes", days=days, stream=SCREEN_STREAM, rough=True)
-    screened = runner.tally(screen, [c.orders for c in pool], asset, paired=False)
-    short = [
-        pool[n]
-        for n in sorted({*range(len(standard)), *_promising(screened, goal)})
-        if lawful(pool[n])
+    screened = Tally.of(sheets.asset, screen.results(router, lineups), len(lineups), paired=False)
+    promising = [
+        n - len(standard) for n in sorted(_promising(screened, goal)) if n >= len(standard)
     ]
+    checked = (sheets.checked(shapes[n]) for n in promising)
+    short = [*standard, *(item for item in checked if isinstance(item, Candidate))]
     select = replace(run, label="Choosing", stream=SELECT_STREAM, rough=True)
-    tally = runner.tally(select, [c.orders for c in short], asset)
-    # Among so many, some shape always ties by luck; it has to be better to replace a standard one.
-    complexity = [(c.searched, len(c.orders)) for c in short]
-    winner = decide(tally, complexity, goal, cautious=True).pick
+    tally = Tally.of(sheets.asset, select.results(router, [[c.orders] for c in short]), len(short))
+    winner = decide(tally, [(c.searched, len(c.orders)) for c in short], goal, cautious=True).pick
     edge = frontier(tally.means("missed_value"), tally.means("profit"))
     shown = sorted({*range(len(standard)), winner, *_spread(edge, SHOWN_ON_FRONTIER)})
-    return [short[n] for n in shown]
+    return Shortlist([short[n] for n in shown], len(lineups))
 
 
 def _promising(tally: Tally, goal: Goal) -> set[int]:
-    missed, profit, risk = map(tally.means, ("missed_value", "profit", "prb_probability"))
-    everyone = range(len(risk))
-    ranked = {
-        "missed_value": sorted(everyone, key=lambda c: missed[c]),
-        "profit": sorted(everyone, key=lambda c: -profit[c]),
-    }
-    first, second = goal.metric, "missed_value" if goal.metric == "profit" else "profit"
-    kept = {*ranked[first][:KEPT_FOR_GOAL], *ranked[second][:KEPT_FOR_OTHER]}
-    kept.update(_spread(frontier(missed, profit), KEPT_ON_FRONTIER))
+    risk = tally.means("prb_probability")
+    everyone, other = range(len(risk)), "missed_value" if goal.metric == "profit" else "profit"
+    best = ranked(tally, everyone, goal.metric)
+    kept = {*best[:KEPT_FOR_GOAL], *ranked(tally, everyone, other)[:KEPT_FOR_OTHER]}
+    edge = frontier(tally.means("missed_value"), tally.means("profit"))
+    kept.update(_spread(edge, KEPT_ON_FRONTIER))
     if (limit := goal.max_prb_probability) is not None:
         # The screen's risks are rough, so keep the best earners under stricter limits too.
         for share in (1, 0.75, 0.5):
-            kept.update([c for c in ranked["profit"] if risk[c] <= limit * share][:KEPT_FOR_GOAL])
-        kept.update(sorted(everyone, key=lambda c: risk[c])[:KEPT_FOR_OTHER])
+            kept.update([c for c in best if risk[c] <= limit * share][:KEPT_FOR_GOAL])
+        kept.update(ranked(tally, everyone, "prb_probability")[:KEPT_FOR_OTHER])
     return kept
 
 

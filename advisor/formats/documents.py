@@ -1,8 +1,5 @@
 """Read a YAML file into its model, with the file and line on every problem."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -14,36 +11,13 @@ from advisor.formats import limits
 from advisor.formats.text import decode, read_bytes
 from advisor.formats.yaml_tree import parse_yaml
 from advisor.model.errors import InputError, KeyPath, Problem, did_you_mean
-from advisor.model.schema import at
+from advisor.model.origin import Origin
+from advisor.model.schema import Document, at
 
 M = TypeVar("M", bound=BaseModel)
 
 
-@dataclass(frozen=True)
-class Origin:
-    """Where a model came from. One that was built in a program has no file."""
-
-    file: str | None = None
-    lines: dict[KeyPath, int] = field(default_factory=dict)
-
-    @property
-    def folder(self) -> Path:
-        return Path(self.file or "").parent
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Give problems raised inside, if they name no file yet, this file and their key's line."""
-        try:
-            yield
-        except InputError as error:
-            raise InputError(*map(self._placed, error.problems)) from None
-
-    def _placed(self, problem: Problem) -> Problem:
-        if problem.file is not None:
-            return problem
-        paths = (problem.key[:n] for n in range(len(problem.key), -1, -1))
-        line = next((self.lines[path] for path in paths if path in self.lines), None)
-        return replace(problem, file=self.file, line=line)
+D = TypeVar("D", bound=Document)
 
 
 def read_yaml(path: Path) -> tuple[dict[str, Any], Origin]:
@@ -51,9 +25,11 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], Origin]:
     return data, Origin(str(path), lines)
 
 
-def read_document(path: str | PathLike[str], model: type[M]) -> tuple[M, Origin]:
+def read_document(path: str | PathLike[str], model: type[D]) -> D:
     data, origin = read_yaml(Path(path))
-    return validated(data, model, origin), origin
+    document = validated(data, model, origin)
+    document._origin = origin
+    return document
 
 
 def validated(data: dict[str, Any], model: type[M], origin: Origin) -> M:

@@ -34,7 +34,7 @@ def read_history(
                 first = known.setdefault((seen.day, seen.period), seen)
                 if first.price != seen.price:
                     table.problem(f"{name} already has the price {first.price} for this period")
-    name = _chosen(product, list(by_product), table.file)
+    name = chosen_product(product, list(by_product), table.file)
     if not by_product[name]:
         dates = f" from {start or 'the start'} to {end or 'the end'}" if start or end else " by EFA"
         raise refuse(f"there are no prices for {name}{dates}", table.file)
@@ -49,7 +49,7 @@ def read_history(
     return History(table.file, name, periods, tuple(kept))
 
 
-def _chosen(product: str | None, held: list[str], file: str) -> str:
+def chosen_product(product: str | None, held: list[str], file: str) -> str:
     if not held:
         raise refuse("the file has a header but no prices", file)
     if product is None and len(held) > 1:

@@ -1,13 +1,16 @@
-"""Venues and markets, by built-in name or from a user's file."""
+"""Units, venues and markets, by built-in name or from a user's file."""
 
 import os
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from advisor.formats.documents import Origin, read_yaml, validated
+from advisor.formats.documents import read_document, read_yaml, validated
 from advisor.model.errors import InputError, did_you_mean
+from advisor.model.market import Market
+from advisor.model.origin import Origin
 from advisor.model.schema import at
+from advisor.model.unit import Unit
 from advisor.model.venue import Venue
 from advisor.rules.check import CATALOGUE
 
@@ -61,6 +64,16 @@ def load_venue(venue: Venue | Named | None, folder: Path = Path()) -> Venue:
         return venue
     path = locate("venue", venue or DEFAULT_VENUE, folder)
     return _built_in_venue(path) if path.parent.parent == TEMPLATES else _read_venue(path)
+
+
+def load_unit(unit: Unit | Named) -> Unit:
+    return unit if isinstance(unit, Unit) else read_document(unit, Unit)
+
+
+def load_market(market: Market | Named, folder: Path = Path()) -> Market:
+    if isinstance(market, Market):
+        return market
+    return read_document(locate("market", market, folder), Market)
 
 
 def _read_venue(path: Path) -> Venue:

@@ -15,13 +15,14 @@ from pydantic import ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from advisor.formats import limits
-from advisor.formats.documents import Origin, validated
+from advisor.formats.documents import validated
 from advisor.formats.source import InMemory, Source, content
 from advisor.formats.text import decode, notice, refuse
 from advisor.model.calendar import Calendar
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid
 from advisor.model.nord_pool_ids import NordPoolIds, marked_minutes
+from advisor.model.origin import Origin
 from advisor.model.schema import Number, Strict, at
 from advisor.model.sheet import Row, Sheet
 from advisor.model.words import folded, listed

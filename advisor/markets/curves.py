@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from advisor.clearing.fast.packed import LOTS, TURN, VOLUME
 from advisor.model.arrays import Floats, Ints
-from advisor.model.packed import LOTS, TURN, VOLUME
 
 
 def responsive_steps(

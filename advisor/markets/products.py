@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from advisor.markets.scenarios import Chunk
+from advisor.clearing.days import Chunk
+from advisor.clearing.fast.packed import PARENT, RANK, VOLUME, PackedBooks, PackedDays
 from advisor.markets.shifts import Shift
 from advisor.markets.simulated import SimulatedMarket
 from advisor.markets.unpacking import unpack_day
 from advisor.model.grid import Grid
 from advisor.model.market import Markets
-from advisor.model.packed import PARENT, RANK, VOLUME, PackedBooks, PackedDays
 from advisor.model.venue import Venue
 
 STREAMS_A_PRODUCT = 1_000

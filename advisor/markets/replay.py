@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from random import Random
 
-from advisor.markets.scenarios import CHUNK, Chunk, Day
+from advisor.clearing.days import CHUNK, Chunk, Day
 from advisor.markets.shifts import Shift
 from advisor.model.auction import Auction, CurveRow, to_curves
 from advisor.model.grid import Exact, Grid
@@ -24,19 +24,25 @@ class PublishedDay:
     prices: Mapping[int, Exact]
     dropped: int
 
-    def without(self, portfolio: str | None, grid: Grid) -> Auction:
-        """The day on a study's grid, less one portfolio's orders and any that depend on them."""
+    def without(self, portfolio: str | None) -> Auction:
+        """The day less one portfolio's orders, and any that depend on them."""
         book, name = self.auction.book, (portfolio or "").casefold()
-        finer = int(book.grid.price_tick / grid.price_tick)
         rivals = (
-            order._replace(price=order.price * finer)
+            order
             for i, order in enumerate(book.orders)
             if not name or all(book.orders[m].portfolio.casefold() != name for m in book.needs(i))
         )
-        curves = tuple(
-            tuple(s._replace(price=s.price * finer) for s in c) for c in self.auction.curves
-        )
-        return Auction(self.auction.venue, Book(grid, tuple(rivals)), curves)
+        return replace(self.auction, book=Book(book.grid, tuple(rivals)))
+
+
+def on_grid(auction: Auction, grid: Grid) -> Auction:
+    """The same orders and curves on the candidates' day, whose price ticks may be finer."""
+    finer = int(auction.book.grid.price_tick / grid.price_tick)
+    orders = tuple(order._replace(price=order.price * finer) for order in auction.book.orders)
+    curves = tuple(
+        tuple(s._replace(price=s.price * finer) for s in steps) for steps in auction.curves
+    )
+    return Auction(auction.venue, Book(grid, orders), curves)
 
 
 def published_day(

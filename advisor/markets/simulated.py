@@ -8,14 +8,8 @@ from typing import get_args
 
 import numpy as np
 
-from advisor.markets.curves import offered_below, responsive_steps
-from advisor.markets.scenarios import CHUNK, Chunk
-from advisor.markets.shifts import Shift
-from advisor.markets.unpacking import unpack_day
-from advisor.model.arrays import Floats, Ints
-from advisor.model.grid import Grid
-from advisor.model.market import Curves, Market, Shape
-from advisor.model.packed import (
+from advisor.clearing.days import CHUNK, Chunk
+from advisor.clearing.fast.packed import (
     COST,
     LOTS,
     PARENT,
@@ -28,6 +22,12 @@ from advisor.model.packed import (
     PackedBooks,
     PackedDays,
 )
+from advisor.markets.curves import offered_below, responsive_steps
+from advisor.markets.shifts import Shift
+from advisor.markets.unpacking import unpack_day
+from advisor.model.arrays import Floats, Ints
+from advisor.model.grid import Grid
+from advisor.model.market import Curves, Market, Shape
 from advisor.model.schema import each_period
 from advisor.model.venue import Venue
 

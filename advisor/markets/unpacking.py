@@ -1,10 +1,10 @@
 """A drawn day as objects, for the reference methods and for files."""
 
-from advisor.markets.scenarios import Day
+from advisor.clearing.days import Day
+from advisor.clearing.fast.packed import LOTS, PARENT, PRICE, RANK, VOLUME, PackedDays
 from advisor.model.auction import Auction, Step
 from advisor.model.grid import Grid
 from advisor.model.order import Book, Order
-from advisor.model.packed import LOTS, PARENT, PRICE, RANK, VOLUME, PackedDays
 from advisor.model.venue import Venue
 
 

@@ -50,7 +50,7 @@ class Staircase:
     one falling curve. Stair `k` spans `edges[k]` to `edges[k + 1]`.
     """
 
-    def __init__(self, steps: Sequence[Step], floor: int, ceiling: int, two_sided: bool) -> None:
+    def __init__(self, steps: Sequence[Step], floor: int, ceiling: int) -> None:
         stairs = sorted((s for s in steps if s.volume), key=lambda s: (-s.price, s.caps_price))
         sells = [step for step in stairs if step.volume < 0]
         self.prices = [step.price for step in stairs]
@@ -65,7 +65,7 @@ class Staircase:
         )
         caps = (step.price if step.caps_price else ceiling for step in stairs)
         self._caps = list(accumulate(caps, min, initial=ceiling))
-        self._floors = [*(price if two_sided else floor for price in self.prices), floor]
+        self.floor = floor
 
     def holds(self, supply: Exact) -> bool:
         return self.edges[0] <= supply <= self.edges[-1]
@@ -78,19 +78,17 @@ class Staircase:
 
     def near(self, supply: Exact) -> int:
         """The price of a step at this supply."""
-        return (
-            self.prices[min(bisect_right(self.edges, supply), len(self.prices)) - 1]
-            if self.prices
-            else 0
-        )
+        stair = min(bisect_right(self.edges, supply), len(self.prices))
+        return self.prices[stair - 1] if self.prices else 0
 
     def highest_price(self, supply: Exact) -> int:
         """The price of the last step bought."""
         return self._caps[bisect_left(self.edges, supply)]
 
-    def lowest_price(self, supply: Exact) -> int:
-        """The price of the first step left unfilled, on venues where that holds the price up."""
-        return self._floors[bisect_right(self.edges, supply) - 1]
+    def next_price(self, supply: Exact) -> int:
+        """The price of the first step left unfilled; the floor if there is none."""
+        stair = bisect_right(self.edges, supply) - 1
+        return self.prices[stair] if 0 <= stair < len(self.prices) else self.floor
 
 
 @dataclass(frozen=True)
@@ -103,8 +101,11 @@ class Auction:
     def stairs(self) -> list[Staircase]:
         grid, venue = self.book.grid, self.venue
         floor, ceiling = grid.price_ticks(venue.min_price), grid.price_ticks(venue.max_price)
-        two_sided = venue.clearing.pricing == "mid-range"
-        return [Staircase(steps, floor, ceiling, two_sided) for steps in self.curves]
+        return [Staircase(steps, floor, ceiling) for steps in self.curves]
+
+    def holds(self, supply: Sequence[Exact]) -> bool:
+        """Whether the curves can take this net supply in every slot."""
+        return all(map(Staircase.holds, self.stairs, supply))
 
     def carried(self, i: int) -> list[int]:
         """The orders that must not lose money together if this one is accepted."""

@@ -81,9 +81,8 @@ class Market(Document):
     rivals: Rivals
     fitted: Fitted | None = None
 
-    def check(self, venue: Venue) -> None:
+    def check(self, venue: Venue, one_buyer: bool) -> None:
         """Raise unless the market suits the venue, its lists fit the day, and its levels rise."""
-        one_buyer = venue.clearing.pricing == "least-cost"
         needed, unwanted = ("demand", "curves") if one_buyer else ("curves", "demand")
         if not getattr(self, needed) or getattr(self, unwanted):
             raise InputError(

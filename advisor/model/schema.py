@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator
 
 from advisor.model.errors import InputError, KeyPath, Problem
+from advisor.model.origin import Origin
 
 FORMAT = 1
 LARGEST = Decimal(10**7)
@@ -30,6 +31,11 @@ class Document(Strict):
     """A file's top level. A file with no `format` is format 1."""
 
     format: Annotated[int, AfterValidator(_known_format)] = FORMAT
+    _origin: Origin = Origin()
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
 
 
 def _number(value: Any) -> Decimal:

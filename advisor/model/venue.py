@@ -11,13 +11,11 @@ from advisor.model.calendar import Calendar
 from advisor.model.errors import InputError
 from advisor.model.grid import Grid, Slot, back_to_back
 from advisor.model.schema import Document, Number, Strict, at
-from advisor.model.words import listed
+from advisor.model.words import listed, plain
 
 Allocation = Literal["merit", "welfare"]
 Engine = Literal["auto", "milp"]
-
-
-ONE_ZONE = "One zone is cleared alone, which does not reproduce a coupled auction."
+Objective = Literal["profit", "exposure"]
 
 
 class Limits(Strict):
@@ -89,6 +87,9 @@ class Venue(Document):
     def products(self) -> list[str]:
         return [name for names in self.directions.values() for name in names]
 
+    def say_range(self) -> str:
+        return f"{self.name}'s range of {plain(self.min_price)} to {plain(self.max_price)}"
+
     def directions_of(self, grid: Grid) -> list[tuple[str, ...]]:
         """The grid's products, grouped by the direction whose capacity they share."""
         groups = (
@@ -144,8 +145,8 @@ class Venue(Document):
             grid = self.grid(day, days, minutes)
         return grid
 
-    def rule(self, wanted: Allocation | None) -> Allocation:
-        """The allocation rule to use: the one asked for, else the venue's own."""
+    def allocation(self, wanted: Allocation | None) -> Allocation:
+        """The allocation to use: the one asked for, else the venue's own."""
         if wanted is not None and wanted not in self.clearing.rules:
             rules = listed(self.clearing.rules, "or")
             raise InputError(f"{self.name} clears by {rules}, not by {wanted}")

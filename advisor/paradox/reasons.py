@@ -2,12 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
-from advisor.model.auction import Auction, Outcome
-from advisor.model.venue import Allocation
 from advisor.model.words import listed
-from advisor.paradox.shortfall import Queue, why_paradoxical
 from advisor.paradox.tags import Cause, Judge, Tag, Verdict
 
 
@@ -25,7 +21,6 @@ class OrderResult:
     family_delta_p: float | None
 
 
-_UNPROVEN = "in the money; the result is unproven, so a better one might accept it"
 _WORDING = {
     Cause.ACCEPTED: "accepted",
     Cause.CURTAILED: "curtailed",
@@ -91,14 +86,3 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     average = price + delta if sells else price - delta
     decimals = 2 if abs(delta) >= 0.01 else 4
     return f"out of the money: {own}, and its prices averaged {average:.{decimals}f}"
-
-
-def describe_auction(auction: Auction, outcome: Outcome, rule: Allocation) -> list[OrderResult]:
-    """Every order's result, with the curves at hand to say why a PRB did not fit."""
-    book = auction.book
-    judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing)
-    queue, supply = Queue(book, outcome.ratios), book.supply(outcome.ratios)
-    paradox = partial(why_paradoxical, auction, rule, queue, supply)
-    if outcome.gap:
-        return [describe(judge, i, lambda _: _UNPROVEN) for i in range(len(book.orders))]
-    return [describe(judge, i, paradox) for i in range(len(book.orders))]

@@ -5,10 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 
-from advisor.model.auction import Auction
 from advisor.model.grid import Exact
 from advisor.model.order import Book
-from advisor.model.venue import Allocation
 
 
 class Queue:
@@ -58,60 +56,3 @@ class Queue:
                     for (need, left), slots in short.items()
                 )
         return None
-
-
-def why_paradoxical(
-    auction: Auction, rule: Allocation, queue: Queue, supply: Sequence[Exact], i: int
-) -> str:
-    """The reason for a PRB, given the whole auction and its net supply in each slot."""
-    book, stairs = auction.book, auction.stairs
-    one_buyer = auction.venue.clearing.pricing == "least-cost"
-    if one_buyer and (reason := _beyond_demand(auction, queue, i)):
-        return reason
-    if rule == "merit":
-        return "its volume would have reached a demand step too cheap for an accepted order"
-    after, moved = list(supply), [0] * len(book.grid.slots)
-    legs = [(book.orders[m], *leg) for m in book.block(i) for leg in book.orders[m].volumes]
-    for order, slot, mw in legs:
-        after[slot] -= mw * order.min_ratio or (-1 if mw < 0 else 1)
-    if full := {slot for _, slot, _ in legs if not stairs[slot].holds(after[slot])}:
-        return (
-            f"there was no room for it in {book.grid.say_slots(full)} without dropping accepted "
-            "orders, and no valid way of doing so was better"
-        )
-    for _, slot, mw in legs:
-        moved[slot] = (stairs[slot].highest_price if mw < 0 else stairs[slot].lowest_price)(
-            after[slot]
-        )
-    if sum(book.surplus(member, moved) for member in book.block(i)) < 0:
-        return "its own volume would have moved the price far enough to put it out of the money"
-    return "its volume would have added no welfare, or moved the price against an accepted order"
-
-
-def _beyond_demand(auction: Auction, queue: Queue, i: int) -> str | None:
-    """Where an order, taken after the cheaper ones, passes the demand that could pay for it."""
-    book, stairs = auction.book, auction.stairs
-    for member in (
-        m
-        for b in book.block(i)
-        for m in (b, *book.children.get(b, ()))
-        if m == b or not book.energy(b)
-    ):
-        wanted = {t: stairs[t].edges[-1] for t in book.orders[member].slots}
-        if reason := queue.did_not_fit(member, wanted):
-            return reason
-    order, caps = book.orders[i], [0] * len(book.grid.slots)
-    if auction.venue.clearing.by_basket and (i in book.children or order.loop is not None):
-        return None
-    for slot, mw in order.volumes:
-        caps[slot] = stairs[slot].highest_price(
-            queue.ahead(i, slot) + max(-mw * order.min_ratio, 1)
-        )
-    willing = {
-        t: stairs[t].edges[sum(p >= order.price for p in stairs[t].prices)] for t in order.slots
-    }
-    if (len(willing) == 1 or book.surplus(i, caps) < 0) and (
-        reason := queue.did_not_fit(i, willing)
-    ):
-        return f"{reason}, of the demand at or above its price"
-    return None

@@ -1,6 +1,6 @@
 """Money, shares and intervals as they are printed."""
 
-from advisor.evaluation.metrics import Estimate
+from advisor.evaluation.tally import Estimate
 
 
 def money(amount: float, currency: str) -> str:

@@ -3,7 +3,7 @@
 from advisor.evaluation.advice import Advice
 from advisor.evaluation.checks import Check
 from advisor.evaluation.choice import CLOSE
-from advisor.evaluation.metrics import Estimate
+from advisor.evaluation.tally import Estimate
 from advisor.model.published import Replayed
 from advisor.model.words import count, listed
 from advisor.report.figures import money, percent

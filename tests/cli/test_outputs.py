@@ -15,7 +15,7 @@ QUICK = "--no-search", "--scenarios", 20
 @pytest.fixture
 def no_run(monkeypatch):
     monkeypatch.setattr(
-        "advisor.evaluation.runner.Runner.results", lambda *_: pytest.fail("it ran")
+        "advisor.clearing.router.Router.clear_days", lambda *_: pytest.fail("it ran")
     )
 
 

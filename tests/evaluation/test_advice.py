@@ -5,8 +5,11 @@ import numpy as np
 import pytest
 
 import advisor
+from advisor.clearing.fast.results import Results
 from advisor.evaluation.choice import frontier
-from advisor.evaluation.metrics import METRICS, Tally, student_t
+from advisor.evaluation.metrics import METRICS
+from advisor.evaluation.run import ScenarioRun
+from advisor.evaluation.tally import Tally, student_t
 from tests.helpers import EXAMPLES, HEADER, asset, unit
 
 
@@ -99,10 +102,10 @@ def test_the_search_beats_both_all_day_structures():
 
 
 def test_the_search_never_sees_the_reported_days(monkeypatch):
-    from advisor.evaluation.runner import Runner
-
-    trials, results = [], Runner.results
-    monkeypatch.setattr(Runner, "results", lambda s, t, c: trials.append(t) or results(s, t, c))
+    trials, results = [], ScenarioRun.results
+    monkeypatch.setattr(
+        ScenarioRun, "results", lambda run, *a: trials.append(run) or results(run, *a)
+    )
     advisor.suggest(EXAMPLES / "minimum-load.yaml", scenarios=100)
     streams = {trial.label: trial.stream for trial in trials}
     assert len({streams[label] for label in ("Screening shapes", "Choosing", "Clearing")}) == 3
@@ -122,12 +125,9 @@ def test_a_risk_limit_that_nothing_meets_is_reported():
 
 def tally_of(*sales):
     """Each candidate's MW sold in EFA 1, day by day, at 1 GBP over the unit's price."""
-    results = np.zeros((len(sales[0]), len(sales), 17))
-    results[..., 0], results[..., 6] = 350, np.transpose(sales)
-    tally = Tally(asset(), len(sales))
-    tally.add(results[:2])
-    tally.add(results[2:])
-    return tally
+    results = Results.unsolved(len(sales[0]), len(sales), 1, 6)
+    results.prices[..., 0], results.sold[..., 0, 0] = 350, np.transpose(sales)
+    return Tally.of(asset(), [results.part(np.s_[:2]), results.part(np.s_[2:])], len(sales))
 
 
 def test_intervals_are_students_and_differences_are_paired():

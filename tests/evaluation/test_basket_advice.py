@@ -7,15 +7,17 @@ from statistics import median
 import pytest
 
 import advisor
-from advisor.api.contest import Inputs
-from advisor.api.inputs import GivenMarket
+from advisor.api.inputs import read_inputs
+from advisor.api.simulation import simulated_run
+from advisor.assets.resolve_unit import resolve_unit
 from advisor.bidding.catalogue import structures_for
 from advisor.bidding.structure import Structure
 from advisor.clearing.fast.basket_clearing import allocate_baskets
+from advisor.clearing.fast.engine import FastLineups
 from advisor.clearing.fast.responses import responses
-from advisor.evaluation.compiled import Compiled
+from advisor.clearing.fast.results import Results
+from advisor.formats.library import load_market
 from advisor.formats.yaml_out import to_yaml
-from advisor.model.packed import UNIT_PRB_ENERGY
 from tests import ties
 from tests.baskets import basket, sheet_text
 from tests.helpers import EXAMPLES, published
@@ -83,15 +85,16 @@ def test_structures_are_valid_deliverable_and_only_left_out_for_a_minimum(write,
 def test_the_compiled_routes_agree_with_the_milp(write, seed):
     random = Random(seed)
     unit = random_unit(random, write, min_run_periods=1 + seed % 2)
-    contest = Inputs(unit, (), {"scenarios": 3, "seed": seed})
-    grid = contest.venue.grid(DAY).with_products(contest.products())
-    market, _ = contest.simulated(grid)
-    built = structures_for(contest.unit.asset(contest.venue, grid), contest.venue, market.outlook)
+    inputs = read_inputs(unit, (), {})
+    grid = inputs.venue.grid(DAY).with_products(inputs.products)
+    run, outlook = simulated_run(inputs.markets, inputs.venue, grid, {"seed": seed})
+    market = run.scenarios
+    built = structures_for(resolve_unit(unit, market.venue, grid), market.venue, outlook)
     candidates = [item.orders for item in built.standard if isinstance(item, Structure)]
     chunk = market.chunk(0, 0, 3)
-    engine = Compiled(market, "welfare", candidates, enabled=True)
-    compiled = engine.clear(chunk)
-    assert not compiled[..., -1].any()
+    engine = FastLineups(market.venue, grid, "welfare", [[c] for c in candidates], print)
+    engine.clear(chunk, compiled := Results.unsolved(3, len(candidates), 1, len(grid.slots)))
+    assert not compiled.status.any()
     # Optima can tie, so each result is held to the MILP's welfare, not to its allocation.
     for n, c in product(range(3), range(len(candidates))):
         if choices := engine.choices.get(c):
@@ -101,7 +104,7 @@ def test_the_compiled_routes_agree_with_the_milp(write, seed):
         else:
             ratios = ties.engine_ratios(market, chunk, n, candidates[c])
         exact = ties.row_if_optimal(chunk.day(n), candidates[c], *ratios)
-        assert exact[: UNIT_PRB_ENERGY + 1] == list(compiled[n, c, : UNIT_PRB_ENERGY + 1])
+        assert exact[:4] == ties.row(compiled, (n, c))[:4]
 
 
 def test_a_shared_limit_is_missed_once_and_in_its_best_product(write):
@@ -207,11 +210,11 @@ def test_no_order_asks_less_than_the_floor(products):
 def test_a_clock_change_day_stays_on_the_compiled_engine(write, monkeypatch, day, names):
     """Even with demand bid for at the venue's cap, which makes the largest sums."""
     monkeypatch.setattr(
-        "advisor.evaluation.runner.clear_task", lambda _: pytest.fail("the MILP ran")
+        "advisor.clearing.router.timed_clearing", lambda _: pytest.fail("the MILP ran")
     )
     products = {}
     for name in names:
-        market = GivenMarket.of(name.lower()).market.model_dump()
+        market = load_market(name.lower()).model_dump()
         market["demand"][0]["price"] = 999.99
         file = write(f"{name}.yaml", to_yaml(advisor.Market(**market)))
         products[name] = {"capacity_mw": 100, "price": 1, "market": str(file)}

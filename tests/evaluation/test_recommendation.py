@@ -7,13 +7,13 @@ import pytest
 
 import advisor
 from advisor.bidding.structure import Candidate, Structure
+from advisor.clearing.fast.results import Results
 from advisor.clearing.slow_route import SlowRoute
 from advisor.evaluation.checks import Recommendation
 from advisor.evaluation.choice import Goal, decide
-from advisor.evaluation.metrics import Estimate, Tally
-from advisor.evaluation.runner import ScenarioRun
-from advisor.evaluation.search import search
-from advisor.model.packed import TALLIES, UNIT_PRBS
+from advisor.evaluation.run import ScenarioRun
+from advisor.evaluation.search import shortlist
+from advisor.evaluation.tally import Estimate, Tally
 from advisor.report.figures import interval
 from advisor.report.wording import _earns
 from tests.evaluation.test_advice import fixed_market
@@ -181,20 +181,25 @@ def test_a_sheet_below_cost_is_warned_of_and_loses_a_tie(compare):
     assert any("typo" in line and "has a warning" in line for line in document["why"])
 
 
+UNIT = asset(capacity_mw=[100, 0, 0, 0, 0, 0], price=0)
+
+
 def days(*candidates):
+    return Tally.of(UNIT, [results_of(*candidates)], len(candidates))
+
+
+def results_of(*candidates):
     """Each candidate's days as (profit, regret), and optionally 1 for a PRB.
 
     A 100 MW unit sells in EFA 1 only, so missed value is the same as regret.
     """
     given = np.array([[(*day, 0)[:3] for day in candidate] for candidate in candidates], float)
     profit, regret, prb = given.transpose(2, 1, 0)
-    results = np.zeros((*profit.shape, 12 + TALLIES))
-    results[..., 0] = (profit + regret) / 400 * 100
-    results[..., 6] = 100 * profit / (profit + regret)
-    results[..., UNIT_PRBS] = prb
-    tally = Tally(asset(capacity_mw=[100, 0, 0, 0, 0, 0], price=0), len(candidates))
-    tally.add(results)
-    return tally
+    results = Results.unsolved(*profit.shape, 1, 6)
+    results.prices[..., 0] = (profit + regret) / 400 * 100
+    results.sold[..., 0, 0] = 100 * profit / (profit + regret)
+    results.prbs[..., 0] = prb
+    return results
 
 
 def steady(profit, regret, prbs=0):
@@ -319,12 +324,12 @@ def test_a_slow_route_is_announced_with_an_estimate_when_output_is_redirected():
 
 def test_the_estimate_comes_early_and_once_and_is_arithmetic():
     told = []
-    route = SlowRoute("Clearing", "the solver", 6000, 2, lambda *notice: told.append(notice))
+    route = SlowRoute("Clearing", "welfare", 6000, 2, lambda *notice: told.append(notice))
     route.record(1.2, share=0.5, last=False)
     route.record(9.0, share=0.5, last=True)
     # 3,000 clearings of 1.2 s on two cores.
     text = (
-        "Clearing: about 3,000 of 6,000 clearings go to the solver, which is slow. "
+        "Clearing: about 3,000 of 6,000 clearings go to the MILP solver, which is slow. "
         "Expect about 30 minutes."
     )
     assert told == [(text, 0, 0)]
@@ -371,8 +376,8 @@ def test_compare_prints_a_sheets_warnings_ahead_of_the_figures(write):
     assert words.index(warning) < words.index("For one day")
 
 
-def test_the_picture_is_of_the_riskiest_structure():
-    advice = advisor.suggest(unit(), search=False, scenarios=300)
+def test_the_picture_is_of_the_riskiest_structure(tmp_path):
+    advice = advisor.suggest(unit(), search=False, scenarios=300, report=tmp_path / "r.html")
     risks = {s.name: s.metrics["prb_probability"].mean for s in advice.structures}
     assert sum(risk > 0 for risk in risks.values()) > 1
     assert advice.prb_day.structure == max(risks, key=risks.get)
@@ -380,13 +385,18 @@ def test_the_picture_is_of_the_riskiest_structure():
 
 def test_the_search_finds_the_best_earner_within_a_limit_among_many():
     # Shape n earns 100 + 10n, misses n + 1, and has a PRB on 0 days up to shape 37, then on all.
-    def tally(_, candidates, *__, **___):
-        return days(*(steady(100 + 10 * n, n + 1, 200 * (n > 37)) for (n,) in candidates))
+    def clear_days(_, lineups, *__):
+        return [results_of(*(steady(100 + 10 * n, n + 1, 200 * (n > 37)) for ((n,),) in lineups))]
+
+    def checked(shape):
+        return Candidate(shape.name, "", None, (shape.orders,), shape.searched)
 
     standard, *shapes = (Structure(str(n), "", (n,), searched=n > 0) for n in range(100))
-    runner, trial = SimpleNamespace(tally=tally), ScenarioRun("", None, "merit", 200)
-    shown = search(runner, trial, [standard], shapes, None, Goal("profit", 0.1), lambda _: True)
-    assert {"0", "37", "99"} <= {candidate.name for candidate in shown}
+    router = SimpleNamespace(clear_days=clear_days, left_by_engine=lambda *_: 0)
+    run = ScenarioRun("", SimpleNamespace(venue=None, grid=None, chunk=print), "merit", 200)
+    sheets = SimpleNamespace(asset=UNIT, checked=checked)
+    short = shortlist(router, run, [checked(standard)], shapes, sheets, Goal("profit", 0.1))
+    assert {"0", "37", "99"} <= {candidate.name for candidate in short.candidates}
 
 
 def test_an_interval_is_printed_as_its_half_width():

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 import advisor
-from advisor.api.inputs import GivenMarket
+from advisor.formats.library import load_market
 from advisor.markets.shifts import SHIFTS
 from tests.evaluation.test_advice import fixed_market
 from tests.helpers import EXAMPLES, HEADER, auction, run, sell, unit
@@ -90,7 +90,7 @@ def test_stress_says_where_the_advice_changes():
 
 
 def test_shifts_move_what_they_name():
-    base = GivenMarket.of("dlh").market
+    base = load_market("dlh")
     less, more, lumpy, up, down = (shift.of_market(base) for shift in SHIFTS)
     assert (less.demand[0].mw, more.rivals.count) == (80, 15)
     assert (lumpy.rivals.count, max(lumpy.rivals.sizes_mw)) == (6, 40)

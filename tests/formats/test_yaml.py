@@ -71,13 +71,13 @@ def test_an_alias_bomb_is_refused(write):
     ],
 )
 def test_a_unit_reads_the_same_however_it_was_saved(write, saved):
-    unit, _ = read_document(write("u.yaml", saved), Unit)
+    unit = read_document(write("u.yaml", saved), Unit)
     assert (unit.name, unit.capacity_mw, unit.price[4]) == ("Café", 6, Decimal("4.8"))
 
 
 def test_a_name_is_never_taken_for_a_number_or_a_truth(write):
     for name in ("NO", "007", "1e3"):
-        assert read_document(write("u.yaml", GOOD.replace("Café", name)), Unit)[0].name == name
+        assert read_document(write("u.yaml", GOOD.replace("Café", name)), Unit).name == name
 
 
 def test_a_venue_file_extends_a_built_in_one(write):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import advisor
-from advisor.api.inputs import GivenMarket
+from advisor.formats.library import load_market
 from advisor.markets.simulated import SimulatedMarket
 from tests.helpers import GB, run
 
@@ -20,13 +20,13 @@ def test_lfs_is_near_the_published_prices():
 
 
 def test_a_day_does_not_depend_on_how_many_are_drawn():
-    market = SimulatedMarket(GivenMarket.of("dlh").market, GB, GB.grid(), seed=1)
+    market = SimulatedMarket(load_market("dlh"), GB, GB.grid(), seed=1)
     assert market.chunk(0, 2, 5).day(4) == market.chunk(0, 2, 100).day(4)
     assert market.chunk(0, 2, 5).day(4) != market.chunk(1, 2, 5).day(4)
 
 
 def test_a_staircase_is_sorted_and_varies(write):
-    base = GivenMarket.of("dlh").market.model_dump()
+    base = load_market("dlh").model_dump()
     demand = [{"mw": 20, "price": 5}, {"mw": 80, "price": 11}]
     market = advisor.Market(**base | {"demand": demand, "demand_variation": 0.1})
     steps = SimulatedMarket(market, GB, GB.grid(), 0).chunk(0, 0, 100).packed.steps

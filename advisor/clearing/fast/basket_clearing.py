@@ -7,26 +7,25 @@ import numpy as np
 
 from advisor.clearing.fast.basket_choices import Choices, Piece
 from advisor.clearing.fast.responses import HIGHEST, IMPOSSIBLE, TOTAL, VALID, VALUE, Responses
-from advisor.clearing.prices import no_loss_rows
+from advisor.clearing.fast.results import UNSOLVED, Results
+from advisor.clearing.pricing.base import no_loss_rows
 from advisor.clearing.projection import nearest
 from advisor.model.arrays import Floats, Ints
-from advisor.model.auction import Auction
+from advisor.model.auction import Auction, Outcome
 from advisor.model.grid import Exact
-from advisor.model.packed import TALLIES, UNIT_PRB_ENERGY, UNIT_PRBS, UNSOLVED
 from advisor.model.venue import Venue
-from advisor.paradox.tags import Judge
 
 
-def clear_baskets(choices: Choices, responses: Responses, unit_ranks: Ints, venue: Venue) -> Floats:
-    """One result for each day, as the kernel gives them, but with no counts of the rivals' tags."""
-    auction = Auction(venue, choices.book, ())
-    days = zip(
-        allocate_baskets(choices, responses, unit_ranks),
-        responses.facts,
-        responses.floors,
-        strict=True,
-    )
-    return np.array([_priced(auction, *day) for day in days], float)
+def clear_baskets(
+    choices: Choices, responses: Responses, unit_ranks: Ints, venue: Venue, out: Results
+) -> None:
+    """Fill `out`, which is by day alone. The rivals' tags are not counted."""
+    auction, unit = Auction(venue, choices.book, ()), range(len(choices.book.orders))
+    for day, ratios in enumerate(allocate_baskets(choices, responses, unit_ranks)):
+        prices, valid = _prices(auction, ratios, responses.facts[day], responses.floors[day])
+        out.record(day, auction, Outcome(tuple(ratios), tuple(prices)), [unit])
+        if not valid:
+            out.status[day] = UNSOLVED
 
 
 def allocate_baskets(choices: Choices, responses: Responses, unit_ranks: Ints) -> list[list[Exact]]:
@@ -83,13 +82,15 @@ def _best_outcome(
     return gain, outcome
 
 
-def _priced(auction: Auction, ratios: list[Exact], facts: Ints, floors: Floats) -> list[float]:
+def _prices(
+    auction: Auction, ratios: list[Exact], facts: Ints, floors: Floats
+) -> tuple[list[Exact], bool]:
+    """The least-cost prices, and whether they are valid."""
     book, sold = auction.book, [int(mw) for mw in auction.book.supply(ratios)]
     place = np.arange(len(sold)), sold
     _, totals, highs, valid = facts[place][:, [VALUE, TOTAL, HIGHEST, VALID]].T.tolist()
     lows = floors[place].tolist()
     prices: list[Exact] = [ceil(low) for low in lows]
-    result = [0.0] * (2 * len(sold) + TALLIES)
     rows = list(no_loss_rows(auction, ratios).values())
     if binding := {slot for row in rows if row.shortfall(lows) > -1e-6 for slot in row.terms}:
         # Only the slots of orders that would otherwise lose money can leave their floors.
@@ -109,7 +110,4 @@ def _priced(auction: Auction, ratios: list[Exact], facts: Ints, floors: Floats) 
         valid.append(exact is not None)
         for slot, price in zip(slots, exact or (), strict=False):
             prices[slot] = ceil(price)
-    prbs, energy = Judge(book, ratios, prices, auction.venue.clearing).prbs(range(len(ratios)))
-    result[: 2 * len(sold)] = *map(float, prices), *sold
-    result[UNIT_PRBS], result[UNIT_PRB_ENERGY], result[UNSOLVED] = prbs, energy, not all(valid)
-    return result
+    return prices, all(valid)

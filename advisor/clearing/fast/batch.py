@@ -6,20 +6,20 @@ import numpy as np
 
 from advisor.clearing.fast import kernel
 from advisor.clearing.fast.jit import entry
-from advisor.clearing.fast.workspace import TAKEN, WEIGHT, Branching, DayBook, PriceSolver, allocate
-from advisor.model.arrays import Ints
-from advisor.model.grid import Grid
-from advisor.model.packed import (
+from advisor.clearing.fast.packed import (
     LOTS,
     PRICE,
     RANK,
     STEP_PRICE,
     STEP_VOLUME,
-    TALLIES,
     VOLUME,
     PackedBooks,
     PackedDays,
 )
+from advisor.clearing.fast.results import Results
+from advisor.clearing.fast.workspace import TAKEN, WEIGHT, Branching, DayBook, PriceSolver, allocate
+from advisor.model.arrays import Ints
+from advisor.model.grid import Grid
 from advisor.model.venue import Allocation, Venue
 
 MOST_TABLE_CELLS = 12_000_000
@@ -27,14 +27,10 @@ MOST_VALUE = 2**60
 
 
 class Cleared(NamedTuple):
-    """`results` is by day and candidate; `taken` is each row's lots in the last clearing."""
+    """`taken` is each row's lots in the last clearing."""
 
-    results: Ints
+    results: Results
     taken: Ints
-
-
-def no_candidate(grid: Grid) -> PackedBooks:
-    return PackedBooks.joined([np.zeros((0, VOLUME + len(grid.slots)), np.int64)])
 
 
 @entry
@@ -96,11 +92,17 @@ def prepare(
 
 
 def clear_packed(
-    days: PackedDays, candidates: PackedBooks, venue: Venue, grid: Grid, rule: Allocation
+    days: PackedDays,
+    candidates: PackedBooks,
+    venue: Venue,
+    grid: Grid,
+    rule: Allocation,
+    units: int = 1,
 ) -> Cleared | None:
     if (prepared := prepare(days, candidates, venue, grid, rule)) is None:
         return None
-    shape = (len(days.unit_ranks), len(candidates.starts) - 1, 2 * len(grid.slots) + TALLIES)
-    results = np.zeros(shape, np.int64)
+    results = Results.unsolved(
+        len(days.unit_ranks), len(candidates.starts) - 1, units, len(grid.slots)
+    )
     kernel.clear_days(days, candidates, *prepared, results)
     return Cleared(results, prepared[1].facts[TAKEN])

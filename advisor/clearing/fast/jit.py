@@ -13,8 +13,6 @@ import numba
 from numba.core import event
 from platformdirs import user_cache_path
 
-from advisor.model import packed
-
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so Numba's reference counting is off: that halves the compile time.
@@ -24,7 +22,7 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 @cache
 def cache_folder() -> Path | None:
     """Named after the kernels' sources, as Numba does not notice a change in a called module."""
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(packed.__file__)]
+    sources = sorted(Path(__file__).parent.glob("*.py"))
     digest = sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
     chosen = os.environ.get("ADVISOR_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(chosen or user_cache_path("advisor")) / f"engine-{digest}"

@@ -3,7 +3,21 @@
 from advisor.clearing.fast.jit import entry, inner
 from advisor.clearing.fast.lagrangian_bound import find_shadow_prices
 from advisor.clearing.fast.merit import allocate_by_merit, prices_exist
+from advisor.clearing.fast.packed import (
+    COST,
+    LOTS,
+    OWNER,
+    PARENT,
+    RANK,
+    STEP_CAPS,
+    STEP_PRICE,
+    STEP_VOLUME,
+    VOLUME,
+    PackedBooks,
+    PackedDays,
+)
 from advisor.clearing.fast.prices import set_prices
+from advisor.clearing.fast.results import SOLVED, UNSOLVED, Results
 from advisor.clearing.fast.tables import fold, read_back
 from advisor.clearing.fast.welfare import branch, list_linked, rank_linked
 from advisor.clearing.fast.workspace import (
@@ -26,23 +40,6 @@ from advisor.clearing.fast.workspace import (
     PriceSolver,
 )
 from advisor.model.arrays import Ints
-from advisor.model.packed import (
-    COST,
-    LOTS,
-    PARENT,
-    RANK,
-    RIVAL_PRBS,
-    RIVALS_REJECTED,
-    STEP_CAPS,
-    STEP_PRICE,
-    STEP_VOLUME,
-    UNIT_PRB_ENERGY,
-    UNIT_PRBS,
-    UNSOLVED,
-    VOLUME,
-    PackedBooks,
-    PackedDays,
-)
 
 # Entries of `settings`. SCALE multiplies welfare so that tie-breaks by rank fit below one unit.
 WELFARE, SCALE, RANKS, FLOOR, CEILING, BY_BASKET = range(6)
@@ -91,11 +88,13 @@ def load_book(book: DayBook, books: PackedBooks, n: int, first: int) -> int:
 
 
 @inner
-def _tag(book: DayBook, rivals: int, count: int, by_basket: int, out: Ints) -> None:
+def _tag(
+    book: DayBook, rivals: int, count: int, by_basket: int, out: Results, day: int, n: int
+) -> None:
     orders, facts, slots, _ = book
     periods = slots.shape[1]
     for t in range(periods):
-        out[t] = slots[CLEARED, t]
+        out.prices[day, n, t] = slots[CLEARED, t]
     for i in range(count):
         gain = -orders[i, COST]
         if not facts[TAKEN, i]:
@@ -109,16 +108,18 @@ def _tag(book: DayBook, rivals: int, count: int, by_basket: int, out: Ints) -> N
         missed = not facts[TAKEN, i] and facts[GAIN, i] > 0
         facts[IS_PRB, i] = missed and (parent < 0 or facts[TAKEN, parent] > 0)
         if i < rivals:
-            out[RIVALS_REJECTED] += not facts[TAKEN, i]
-            out[RIVAL_PRBS] += facts[IS_PRB, i]
+            out.rivals_rejected[day, n] += not facts[TAKEN, i]
+            out.rival_prbs[day, n] += facts[IS_PRB, i]
             continue
-        out[UNIT_PRBS] += facts[IS_PRB, i]
+        unit = orders[i, OWNER]
+        out.prbs[day, n, unit] += facts[IS_PRB, i]
         lost = facts[IS_PRB, i] > 0 or (by_basket > 0 and missed and facts[IS_PRB, parent] > 0)
         for t in range(periods):
-            out[periods + t] += facts[TAKEN, i] * orders[i, VOLUME + t]
-            out[UNIT_PRB_ENERGY] += (
-                lost * orders[i, LOTS] * orders[i, VOLUME + t] * slots[WEIGHT, t]
-            )
+            out.sold[day, n, unit, t] += facts[TAKEN, i] * orders[i, VOLUME + t]
+            if lost:
+                out.prb_energy[day, n, unit] += (
+                    orders[i, LOTS] * orders[i, VOLUME + t] * slots[WEIGHT, t]
+                )
 
 
 @entry
@@ -129,21 +130,21 @@ def clear_days(
     book: DayBook,
     search: Branching,
     pricing: PriceSolver,
-    out: Ints,
+    out: Results,
 ) -> None:
-    """Fill `out[day, candidate]`, which starts as zeros. UNSOLVED marks what is not exact."""
+    """Fill `out`, which starts as zeros. A result that is not exact is marked UNSOLVED."""
     slots, periods = book.slots, book.slots.shape[1]
     scale, ranks = settings[SCALE], settings[RANKS]
     # A variable, not the literal 0, which Numba would compile the callee a second time for.
     start = scale - scale
-    for day in range(out.shape[0]):
+    for day in range(out.status.shape[0]):
         load_demand(book, search, days.steps[day], settings)
         rivals = load_book(book, days.books, day, start)
         if settings[WELFARE]:
             fold(book, search, start, rivals, scale, ranks)
             for t in range(periods):
                 search.slots[RIVALS_TOP, t] = search.slots[TOP, t]
-        for n in range(out.shape[1]):
+        for n in range(out.status.shape[1]):
             count = load_book(book, candidates, n, rivals)
             for i in range(rivals, count):
                 book.orders[i, RANK] = days.unit_ranks[day]
@@ -163,5 +164,5 @@ def clear_days(
             for t in range(periods):
                 slots[CLEARED, t] = slots[CAP, t] if slots[SOLD, t] else 0
             valid = prices_exist(book, count) and set_prices(book, pricing, count, settings[FLOOR])
-            _tag(book, rivals, count, settings[BY_BASKET], out[day, n])
-            out[day, n, UNSOLVED] = not (solved and valid)
+            _tag(book, rivals, count, settings[BY_BASKET], out, day, n)
+            out.status[day, n] = SOLVED if solved and valid else UNSOLVED

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.clearing.fast.packed import COST, LOTS, PRICE, RANK, VOLUME, PackedBooks, PackedDays
+from advisor.clearing.pricing import pricing_of
 from advisor.model.arrays import Ints
 from advisor.model.auction import Auction
+from advisor.model.grid import Grid
 from advisor.model.order import Book
-from advisor.model.packed import COST, PRICE, RANK, VOLUME, PackedBooks, PackedDays
 from advisor.model.venue import Venue
 
 
@@ -17,13 +19,17 @@ class PackedBook(NamedTuple):
     row_of: list[int]
 
 
-def pack_book(book: Book, venue: Venue) -> PackedBook | None:
+def no_orders(grid: Grid) -> PackedBooks:
+    return PackedBooks.joined([np.zeros((0, VOLUME + len(grid.slots)), np.int64)])
+
+
+def pack_book(book: Book, venue: Venue, units: Sequence[range] = ()) -> PackedBook | None:
     """None unless it is all fill-or-kill sellers with curtailable single-slot children.
 
     The blocks of a loop become one row.
     """
     rules = venue.clearing
-    if rules.pricing != "least-cost" or not rules.children_carry_parent:
+    if not pricing_of(venue).one_buyer or not rules.children_carry_parent:
         return None
     if any(len(members) > 1 for members in book.groups.values()):
         return None
@@ -45,13 +51,14 @@ def pack_book(book: Book, venue: Venue) -> PackedBook | None:
             lots, above = -order.volumes[0][1], row_of[parent]
         row_of[i] = next((row_of[m] for m in book.block(i) if m in row_of), len(rows))
         if row_of[i] == len(rows):
-            rows.append([book.turn(i), 0, order.price, 0, above, lots, *[0] * len(book.grid.slots)])
+            owner = next((n for n, own in enumerate(units) if i in own), 0)
+            rows.append([book.turn(i), 0, order.price, 0, above, owner, lots, *[0] * len(weights)])
         row = rows[row_of[i]]
         row[PRICE] = max(row[PRICE], order.price, key=abs)
         for slot, mw in order.volumes:
             row[VOLUME + slot] += -mw // lots
             row[COST] += -mw // lots * weights[slot] * order.price
-    if any(abs(row[COST]) >= 2**62 or max(row[VOLUME - 1 :]) >= 2**31 for row in rows):
+    if any(abs(row[COST]) >= 2**62 or max(row[LOTS:]) >= 2**31 for row in rows):
         return None
     array = np.array(rows, np.int64).reshape(len(rows), VOLUME + len(book.grid.slots))
     return PackedBook(array, [row_of[i] for i in range(len(book.orders))])

@@ -6,6 +6,7 @@ A price that ends too near a tick to round safely is left to the exact version.
 from math import ceil
 
 from advisor.clearing.fast.jit import inner
+from advisor.clearing.fast.packed import COST, PARENT, PRICE, VOLUME
 from advisor.clearing.fast.workspace import (
     CAP,
     CLEARED,
@@ -17,7 +18,6 @@ from advisor.clearing.fast.workspace import (
     DayBook,
     PriceSolver,
 )
-from advisor.model.packed import COST, PARENT, PRICE, VOLUME
 
 ZERO = 1e-10
 ON_TICK = 2e-8

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisor.clearing.fast.batch import no_candidate, prepare
+from advisor.clearing.fast.batch import prepare
 from advisor.clearing.fast.jit import entry
 from advisor.clearing.fast.kernel import FLOOR, RANKS, SCALE, load_book, load_demand
 from advisor.clearing.fast.merit import prices_exist
+from advisor.clearing.fast.packed import PackedDays
+from advisor.clearing.fast.packing import no_orders
 from advisor.clearing.fast.prices import price_constraints
 from advisor.clearing.fast.tables import fold, read_back
 from advisor.clearing.fast.workspace import (
@@ -24,7 +26,6 @@ from advisor.clearing.fast.workspace import (
 )
 from advisor.model.arrays import Floats, Ints
 from advisor.model.grid import Grid
-from advisor.model.packed import PackedDays
 from advisor.model.venue import Venue
 
 # The last axis of `Responses.facts`. VALID is 0 where the rivals' optimum has no valid prices.
@@ -82,9 +83,7 @@ def _respond(
 
 def responses(days: PackedDays, venue: Venue, grid: Grid, most_mw: int) -> Responses | None:
     """None where rivals link slots, or the batch is beyond the engine."""
-    if (
-        prepared := prepare(days, no_candidate(grid), venue, grid, "welfare", linked=False)
-    ) is None:
+    if (prepared := prepare(days, no_orders(grid), venue, grid, "welfare", linked=False)) is None:
         return None
     shape = len(days.unit_ranks), len(grid.slots), most_mw + 1
     facts, floors, settings = np.zeros((*shape, 4), np.int64), np.zeros(shape), prepared[0]

@@ -6,6 +6,7 @@ rivals' layers serve every candidate of a day.
 """
 
 from advisor.clearing.fast.jit import inner
+from advisor.clearing.fast.packed import COST, LOTS, PARENT, RANK, VOLUME
 from advisor.clearing.fast.workspace import (
     BELOW,
     DEMAND,
@@ -19,7 +20,6 @@ from advisor.clearing.fast.workspace import (
     DayBook,
 )
 from advisor.model.arrays import Ints
-from advisor.model.packed import COST, LOTS, PARENT, RANK, VOLUME
 
 
 @inner

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.clearing.fast.packed import VOLUME
 from advisor.model.arrays import Floats, Ints
-from advisor.model.packed import VOLUME
 
 # Rows of `DayBook.facts`, one column an order. SLOT is a child's slot. HOME is the one slot of an
 # order's whole family, or LINKED. NEXT is a parent's first child, or a child's next sibling.

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import pyomo.core as pyo
 
 from advisor.clearing.milp.model import WelfareModel
-from advisor.clearing.prices import no_loss_rows
+from advisor.clearing.pricing import pricing_of
+from advisor.clearing.pricing.base import no_loss_rows
 from advisor.clearing.projection import AtLeast
 from advisor.model.auction import Auction
 from advisor.model.grid import Exact
@@ -44,7 +45,7 @@ def _loses_anyway(
     auction: Auction, ratios: Sequence[Exact], supply: Sequence[Exact], row: AtLeast
 ) -> bool:
     """Even with every accepted curtailable block at whichever end of its range helps most."""
-    book = auction.book
+    book, pricing = auction.book, pricing_of(auction.venue)
     kindest: list[Exact] = [0] * len(book.grid.slots)
     for slot, sold in row.terms.items():
         net, stairs = supply[slot], auction.stairs[slot]
@@ -52,5 +53,5 @@ def _loses_anyway(
             if ratios[other] and (least := book.orders[other].min_ratio) < 1:
                 net += mw * ((least if mw * sold > 0 else 1) - ratios[other])
         net = min(max(net, stairs.edges[0]), stairs.edges[-1])
-        kindest[slot] = stairs.highest_price(net) if sold > 0 else stairs.lowest_price(net)
+        kindest[slot] = stairs.highest_price(net) if sold > 0 else pricing.lowest_price(stairs, net)
     return row.shortfall(kindest) > 0

@@ -12,10 +12,10 @@ from advisor.clearing.milp.solver import Solved, solve
 from advisor.model.auction import Auction
 from advisor.model.grid import Exact
 
-Window = tuple[int, int]
+SupplyRange = tuple[int, int]
 
 
-def reach(auction: Auction) -> list[Window]:
+def reach(auction: Auction) -> list[SupplyRange]:
     """The least and most net supply that the blocks can bring to each slot and the curves take."""
     low, high = [0] * len(auction.book.grid.slots), [0] * len(auction.book.grid.slots)
     for order in auction.book.orders:
@@ -28,10 +28,10 @@ def reach(auction: Auction) -> list[Window]:
 
 
 class WelfareModel:
-    """The most welfare, prices aside, with each slot's net supply inside its window."""
+    """The most welfare, prices aside, with each slot's net supply inside its range."""
 
-    def __init__(self, auction: Auction, windows: Sequence[Window]) -> None:
-        self.auction, self.windows = auction, windows
+    def __init__(self, auction: Auction, supply_ranges: Sequence[SupplyRange]) -> None:
+        self.auction, self.supply_ranges = auction, supply_ranges
         self.model = model = pyo.ConcreteModel()
         model.on = pyo.VarList(domain=pyo.Binary)
         model.parts = pyo.VarList(domain=pyo.NonNegativeIntegers)
@@ -53,7 +53,9 @@ class WelfareModel:
         self._orders()
         self._links()
         # Welfare is the same at any prices. At likely ones its terms are small, which suits HiGHS.
-        self.reference = [s.near(sum(w) // 2) for s, w in zip(auction.stairs, windows, strict=True)]
+        self.reference = [
+            s.near(sum(w) // 2) for s, w in zip(auction.stairs, supply_ranges, strict=True)
+        ]
         self.offset = 0
         model.objective = pyo.Objective(expr=self._curves(), sense=pyo.maximize)
 
@@ -102,7 +104,7 @@ class WelfareModel:
                 sold.setdefault(slot, []).append(-mw * ratio)
         welfare = [book.surplus(i, reference) * ratio for i, ratio in enumerate(self.ratio)]
         for slot, stairs in enumerate(self.auction.stairs):
-            (least, most), weight = self.windows[slot], book.grid.weights[slot]
+            (least, most), weight = self.supply_ranges[slot], book.grid.weights[slot]
             self.offset += weight * int(stairs.value(least) - reference[slot] * least)
             fills = []
             for price, (start, end) in zip(stairs.prices, pairwise(stairs.edges), strict=True):

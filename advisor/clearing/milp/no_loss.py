@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from advisor.clearing.milp.model import WelfareModel
+from advisor.clearing.pricing import pricing_of
 
 FEWEST_STEPS = 100
 
@@ -22,6 +23,7 @@ class NoLoss:
     def __init__(self, welfare: WelfareModel, stepped: bool) -> None:
         self.welfare, self.stepped, self.approximate = welfare, stepped, False
         self.auction, self.model = welfare.auction, welfare.model
+        self.pricing = pricing_of(self.auction.venue)
         self.model.price = pyo.VarList()
         self.model.gain = pyo.VarList()
         self.model.flag = pyo.VarList(domain=pyo.Binary)
@@ -57,11 +59,9 @@ class NoLoss:
         return bool(fresh)
 
     def _price_range(self, slot: int) -> tuple[int, int]:
-        stairs, (least, most) = self.auction.stairs[slot], self.welfare.windows[slot]
-        if self.auction.venue.clearing.pricing == "least-cost":
-            # Only sellers can lose, so only the caps matter, and only where something trades.
-            return stairs.highest_price(most), stairs.highest_price(min(most, max(least, 1)))
-        return stairs.lowest_price(most), stairs.highest_price(least)
+        return self.pricing.price_bounds(
+            self.auction.stairs[slot], *self.welfare.supply_ranges[slot]
+        )
 
     def _extremes(self, i: int) -> tuple[float, float]:
         """An order's least and greatest deltaP at the prices still possible."""
@@ -83,7 +83,7 @@ class NoLoss:
         if low == high or (slot, sells) in self._tied:
             return price
         self._tied.add((slot, sells))
-        stairs, (least, most) = self.auction.stairs[slot], self.welfare.windows[slot]
+        stairs, (least, most) = self.auction.stairs[slot], self.welfare.supply_ranges[slot]
         edges = [least, *(edge for edge in stairs.edges if least < edge < most), most]
         supply, follows = self.welfare.supply[slot], self.model.price_follows_curve
         if sells:
@@ -91,7 +91,8 @@ class NoLoss:
             follows.add(supply <= least + room)
             follows.add(price <= high + drop)
         else:
-            room, rise = self._ladder(edges[::-1], [stairs.lowest_price(e) for e in edges[::-1]])
+            edges.reverse()
+            room, rise = self._ladder(edges, [self.pricing.lowest_price(stairs, e) for e in edges])
             follows.add(supply >= most + room)
             follows.add(price >= low + rise)
         return price

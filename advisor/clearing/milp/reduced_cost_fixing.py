@@ -10,7 +10,7 @@ from math import ceil, floor, inf
 
 import pyomo.core as pyo
 
-from advisor.clearing.milp.model import WelfareModel, Window, reach
+from advisor.clearing.milp.model import SupplyRange, WelfareModel, reach
 from advisor.model.auction import Auction, Staircase
 
 
@@ -49,20 +49,26 @@ class Relaxation:
         allowance = (self.welfare - welfare) * 1.001 + 1 + 1e-9 * abs(welfare)
         auction, weights = self.auction, self.auction.book.grid.weights
         settled = {i: on for i, (on, regret) in self.regrets.items() if regret > allowance}
-        windows = reach(auction)
+        supply_ranges = reach(auction)
         for slot, shadow in self.shadows.items():
-            windows[slot] = _within(
-                auction.stairs[slot], windows[slot], shadow, allowance / weights[slot]
+            supply_ranges[slot] = _within(
+                auction.stairs[slot], supply_ranges[slot], shadow, allowance / weights[slot]
             )
-        narrowed = WelfareModel(auction, windows)
+        narrowed = WelfareModel(auction, supply_ranges)
         for i, on in settled.items():
             narrowed.switch(i).bounds = on, on
         return narrowed
 
 
-def _within(stairs: Staircase, window: Window, shadow: float, allowance: float) -> Window:
+def _within(
+    stairs: Staircase, supply_range: SupplyRange, shadow: float, allowance: float
+) -> SupplyRange:
     """The supplies at which a curve is within `allowance` of its best at the shadow price."""
-    points = [window[0], *(e for e in stairs.edges if window[0] < e < window[1]), window[1]]
+    points = [
+        supply_range[0],
+        *(e for e in stairs.edges if supply_range[0] < e < supply_range[1]),
+        supply_range[1],
+    ]
     gains = [float(stairs.value(q)) - shadow * q for q in points]
     level = max(gains) - allowance
     inside = [k for k, gain in enumerate(gains) if gain >= level]

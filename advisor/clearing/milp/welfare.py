@@ -19,7 +19,8 @@ from advisor.clearing.milp.model import WelfareModel, reach
 from advisor.clearing.milp.no_loss import NoLoss
 from advisor.clearing.milp.parts import independent_parts
 from advisor.clearing.milp.reduced_cost_fixing import Relaxation
-from advisor.clearing.prices import find_prices, no_loss_rows, price_ranges
+from advisor.clearing.pricing import pricing_of
+from advisor.clearing.pricing.base import no_loss_rows
 from advisor.model.auction import Auction
 from advisor.model.grid import Exact
 from advisor.model.order import Book
@@ -78,7 +79,7 @@ class _Best:
 
     def offer(self, ratios: list[Exact], optimal: bool = False) -> bool:
         """Keep an allocation if it is valid and no worse. True if it is valid."""
-        if find_prices(self.auction, ratios) is None:
+        if pricing_of(self.auction.venue).prices(self.auction, ratios) is None:
             return False
         if self.auction.welfare(ratios) >= self.auction.welfare(self.ratios):
             self.ratios = ratios
@@ -169,14 +170,12 @@ def _rough_bound(auction: Auction) -> float:
 
 
 def _losers(auction: Auction, ratios: Sequence[Exact]) -> list[int]:
-    """Accepted orders that lose money at the middle of the curves' range, worst first."""
+    """Accepted orders that lose money at the likely prices, worst first."""
     supply = auction.book.supply(ratios)
-    if not all(stairs.holds(q) for stairs, q in zip(auction.stairs, supply, strict=True)):
+    if not auction.holds(supply):
         return []
-    low, high = price_ranges(auction, supply)
-    if auction.venue.clearing.pricing == "mid-range":
-        high = [(a + b) // 2 for a, b in zip(low, high, strict=True)]
-    losses = {i: row.shortfall(high) for i, row in no_loss_rows(auction, ratios).items()}
+    prices = list(map(pricing_of(auction.venue).likely_price, auction.stairs, supply))
+    losses = {i: row.shortfall(prices) for i, row in no_loss_rows(auction, ratios).items()}
     return sorted((i for i in losses if losses[i] > 0), key=lambda i: -losses[i])
 
 

@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 
-from advisor.clearing.reference import clear_auction
 from advisor.evaluation.advice import Advice
 from advisor.model.block_codes import to_book
 from advisor.model.published import Published, Replayed
-from advisor.paradox.reasons import describe_auction
-from advisor.paradox.tags import Tag
 from advisor.report import wording
 from advisor.report.advice import MONEY, RISK, metric_rows, paired_rows, remarks
 from advisor.report.market_facts import fidelity_facts, market_facts
@@ -87,14 +84,9 @@ def _split(rows: Sequence[Sequence[str]]) -> tuple[Sequence[str], Sequence[Seque
 def _prb_day(advice: Advice) -> Chart | None:
     if (day := advice.prb_day) is None:
         return None
-    outcome = clear_auction(day.auction, advice.rule)
-    orders = describe_auction(day.auction, outcome, advice.rule)
-    # Where optima tie, the reference may not choose as the engine did.
-    for i in (i for i in day.own if orders[i].tag is Tag.PRB):
-        scene = Scene(
-            Published(day.auction.book, outcome.ratios, outcome.prices, ()), i, day.auction.stairs
-        )
-        return merit_order_chart(
-            scene, f"{day.structure}, on day {day.number}", orders[i].reason, advice.venue.currency
-        )
-    return None
+    result = Published(day.auction.book, day.outcome.ratios, day.outcome.prices, ())
+    scene, title = (
+        Scene(result, day.order, day.auction.stairs),
+        f"{day.structure}, on day {day.number}",
+    )
+    return merit_order_chart(scene, title, day.reason, advice.venue.currency)

@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from advisor.markets.scenarios import OWN
+from advisor.clearing.days import OWN
 from advisor.model.auction import Staircase
 from advisor.model.grid import Exact
 from advisor.model.published import Published

@@ -9,16 +9,12 @@ from advisor.model.arrays import Ints
 
 # An order is taken in whole lots: a fill-or-kill block is one lot, a curtailable child has one
 # for each volume tick. COST is a lot's offer cost, and its MW sold in each slot start at VOLUME.
-# RANK breaks ties in price. PARENT is a row of the same book, or -1.
-TURN, RANK, PRICE, COST, PARENT, LOTS, VOLUME = range(7)
+# RANK breaks ties in price. PARENT is a row of the same book, or -1. OWNER is which of our
+# units an order belongs to.
+TURN, RANK, PRICE, COST, PARENT, OWNER, LOTS, VOLUME = range(8)
 
 # The last axis of `PackedDays.steps`.
 STEP_PRICE, STEP_VOLUME, STEP_CAPS = range(3)
-
-# The last axis of a result: the prices, the MW that the unit sold, then these from the end.
-# UNSOLVED is 1 where the engine left a clearing to the MILP, and -1 where that ended unproven.
-UNIT_PRBS, UNIT_PRB_ENERGY, RIVALS_REJECTED, RIVAL_PRBS, UNSOLVED = range(-5, 0)
-TALLIES = 5
 
 
 class PackedBooks(NamedTuple):

@@ -1,0 +1,93 @@
+"""A call's arguments: their types, and the checks that need no file."""
+
+import os
+from collections.abc import Iterable
+from datetime import date
+from typing import IO, Any, TypedDict, get_args
+
+from advisor.formats.library import Named
+from advisor.formats.source import Source, from_open_file
+from advisor.model.errors import InputError
+from advisor.model.market import Market
+from advisor.model.progress import Progress
+from advisor.model.venue import Allocation, Engine, Objective, Venue
+
+MOST_SCENARIOS = 1_000_000
+MOST_JOBS = 61  # Windows allows no more worker processes
+
+
+OneSheet = Source | IO[str] | IO[bytes]
+Sheets = OneSheet | Iterable[OneSheet]
+
+
+class Simulation(TypedDict, total=False):
+    """Keywords of every call that simulates a market. None means the default.
+
+    `jobs` is 1 unless given: more may start processes, which needs the usual `__main__` guard.
+    """
+
+    venue: Venue | Named | None
+    rule: Allocation | None
+    engine: Engine | None
+    scenarios: int | None
+    seed: int | None
+    jobs: int | None
+    progress: Progress | None
+
+
+class Comparison(Simulation, total=False):
+    """Keywords of `suggest` and `compare`, named after their flags."""
+
+    market: Market | Named | None
+    objective: Objective | None
+    max_prb_probability: float | None
+    stress: bool
+    replay: Source | None
+    curves: Source | None
+    portfolio: str | None
+    product: str | None
+    report: Named | None
+
+
+def one_of(name: str, value: object, kind: object) -> None:
+    if value is not None and value not in get_args(kind):
+        raise InputError(f"{name} must be {' or '.join(get_args(kind))}, not {value!r}")
+
+
+def check_dates(start: date | None, end: date | None) -> None:
+    if start and end and start > end:
+        raise InputError(f"--from {start} is after --to {end}")
+
+
+def check_simulation(options: Simulation, known: type = Simulation) -> None:
+    if unknown := options.keys() - known.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    one_of("rule", options.get("rule"), Allocation)
+    one_of("engine", options.get("engine"), Engine)
+    for name, low, high in (
+        ("scenarios", 2, MOST_SCENARIOS),
+        ("seed", 0, 2**128),
+        ("jobs", 1, 10**6),
+    ):
+        value = options.get(name)
+        if value is not None and not (isinstance(value, int) and low <= value <= high):
+            bounds = f"from {low} to {high:,}" if name == "scenarios" else f"of {low} or more"
+            raise InputError(f"{name} must be a whole number {bounds}, not {value}")
+
+
+def sheet_sources(sheets: Sheets) -> list[Source]:
+    """One sheet or any collection of them, as a list that is not empty."""
+    one = isinstance(sheets, str | bytes | os.PathLike) or hasattr(sheets, "read")
+    given: list[Any] = list(sheets) if isinstance(sheets, Iterable) and not one else [sheets]
+    sources = [from_open_file(sheet) if hasattr(sheet, "read") else sheet for sheet in given]
+    if not sources:
+        raise InputError("give at least one sheet; there is nothing to check")
+    for source in sources:
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"a sheet is a path or an open file, not {type(source).__name__}")
+    return sources
+
+
+def paths(*inputs: object) -> list[Named]:
+    """Those of a call's inputs that may be files, which no output may replace."""
+    return [given for given in inputs if isinstance(given, str | os.PathLike)]

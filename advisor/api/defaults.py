@@ -1,0 +1,76 @@
+"""The venue and the markets, where the caller leaves them to the files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from advisor.formats.library import (
+    BASKET_VENUE,
+    DAY_AHEAD_VENUE,
+    Named,
+    built_in,
+    load_market,
+    load_venue,
+)
+from advisor.model.errors import InputError
+from advisor.model.market import Market
+from advisor.model.sheet import Sheet
+from advisor.model.unit import Unit
+from advisor.model.venue import Venue
+
+
+def venue_for(
+    venue: Venue | Named | None,
+    unit: Unit | None = None,
+    market: Market | None = None,
+    sheets: Sequence[Sheet] = (),
+) -> Venue:
+    """The caller's venue; else the one that the unit, the market or the sheets' format names."""
+    if venue is not None:
+        return load_venue(venue)
+    for document in (unit, market):
+        if document and document.venue:
+            with document.origin.blamed():
+                return load_venue(document.venue, document.origin.folder)
+    if any(sheet.products for sheet in sheets) or (unit and unit.products):
+        return load_venue(BASKET_VENUE)
+    if (
+        unit
+        and unit.product
+        and not sheets
+        and unit.product.upper() in load_venue(BASKET_VENUE).products
+    ):
+        return load_venue(BASKET_VENUE)
+    exchange = any(sheet.nord_pool or sheet.anonymous for sheet in sheets)
+    return load_venue(DAY_AHEAD_VENUE if exchange else None)
+
+
+def markets_for(
+    products: Sequence[str], venue: Venue, unit: Unit | None, named: Market | None
+) -> tuple[list[Market], list[str]]:
+    """Each product's market: the one named, else the unit's, else the built-in. Then any notes."""
+    its_product = (named.product or "").upper() if named else ""
+    if named and len(products) > 1 and its_product not in products:
+        raise InputError(
+            f"--market is for {its_product or 'no product'}, which the unit does not offer"
+        )
+    markets, notes = [], []
+    for product in products:
+        offer = unit.products.get(product) if unit else None
+        if named and (len(products) == 1 or product == its_product):
+            markets.append(named)
+            if product and its_product not in ("", product.upper()):
+                notes.append(f"Market {named.name} is for {its_product}, not {product.upper()}.")
+        elif unit and offer and offer.market:
+            with unit.origin.blamed():
+                markets.append(load_market(offer.market, unit.origin.folder))
+        elif product.lower() in built_in("market") and not venue.buy_blocks:
+            markets.append(load_market(product.lower()))
+        else:
+            markets.append(load_market(venue.market))
+            if product:
+                stand_in = f"so {venue.market} stands in for it"
+                notes.append(f"No market is built in for product {product}, {stand_in}.")
+    for market in markets:
+        if Path(market.venue).stem != venue.name and not market.curves:
+            notes.append(f"Market {market.name} was made for {market.venue}, not {venue.name}.")
+    return markets, notes

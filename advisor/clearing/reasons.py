@@ -1,0 +1,51 @@
+"""Each order's result in an auction that we cleared, where the curves can say why it lost."""
+
+from collections.abc import Sequence
+
+from advisor.clearing.pricing import pricing_of
+from advisor.model.auction import Auction, Outcome, Staircase
+from advisor.model.grid import Exact
+from advisor.model.venue import Allocation
+from advisor.paradox.reasons import OrderResult, describe
+from advisor.paradox.shortfall import Queue
+from advisor.paradox.tags import Judge
+
+
+def describe_auction(auction: Auction, outcome: Outcome, rule: Allocation) -> list[OrderResult]:
+    book = auction.book
+    judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing)
+    queue, supply = Queue(book, outcome.ratios), book.supply(outcome.ratios)
+
+    def paradox(i: int) -> str:
+        if outcome.gap:
+            return "in the money; the result is unproven, so a better one might accept it"
+        return _why_paradoxical(auction, rule, queue, supply, i)
+
+    return [describe(judge, i, paradox) for i in range(len(book.orders))]
+
+
+def _why_paradoxical(
+    auction: Auction, rule: Allocation, queue: Queue, supply: Sequence[Exact], i: int
+) -> str:
+    """The reason for a PRB, given the whole auction and its net supply in each slot."""
+    book, stairs = auction.book, auction.stairs
+    pricing = pricing_of(auction.venue)
+    if reason := pricing.lack_of_demand(auction, queue, i):
+        return reason
+    if rule == "merit":
+        return "its volume would have reached a demand step too cheap for an accepted order"
+    after, moved = list(supply), [0] * len(book.grid.slots)
+    legs = [(book.orders[m], *leg) for m in book.block(i) for leg in book.orders[m].volumes]
+    for order, slot, mw in legs:
+        after[slot] -= mw * order.min_ratio or (-1 if mw < 0 else 1)
+    if full := {slot for _, slot, _ in legs if not stairs[slot].holds(after[slot])}:
+        return (
+            f"there was no room for it in {book.grid.say_slots(full)} without dropping accepted "
+            "orders, and no valid way of doing so was better"
+        )
+    for _, slot, mw in legs:
+        price = Staircase.highest_price if mw < 0 else pricing.lowest_price
+        moved[slot] = price(stairs[slot], after[slot])
+    if sum(book.surplus(member, moved) for member in book.block(i)) < 0:
+        return "its own volume would have moved the price far enough to put it out of the money"
+    return "its volume would have added no welfare, or moved the price against an accepted order"

@@ -1,0 +1,126 @@
+"""The one way into clearing. It uses the fast engine where that is exact, else the reference."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from advisor.clearing.days import CHUNK, Chunk, Days, Lineup
+from advisor.clearing.fast.engine import FastLineups, allocate_fast
+from advisor.clearing.fast.results import SOLVED, UNSOLVED, Results
+from advisor.clearing.reference import clear_auction, priced_outcome, timed_clearing
+from advisor.clearing.slow_route import SlowRoute, announce_milp
+from advisor.clearing.workers import Workers
+from advisor.model.auction import Auction, Outcome
+from advisor.model.progress import Progress, silent
+from advisor.model.venue import Allocation, Engine
+
+
+class Router:
+    """Threads run the fast engine, and processes the reference. Results do not depend on `jobs`."""
+
+    def __init__(self, engine: Engine = "auto", jobs: int = 1, progress: Progress = silent) -> None:
+        self.may_be_fast, self.jobs, self.progress = engine == "auto", jobs, progress
+        # Counts of clearings so far.
+        self.unproven = self.slow_clearings = 0
+        self._threads, self._workers = ThreadPoolExecutor(jobs), Workers(jobs)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._workers.close()
+        self._threads.shutdown(cancel_futures=True)
+
+    def clear(
+        self, auction: Auction, rule: Allocation, time_limit: float | None = None
+    ) -> tuple[Outcome, str]:
+        """One auction's audited outcome, and the name of the route that it took."""
+        # One pass in merit is instant in Python, so it is not worth loading the engine.
+        if rule == "merit":
+            return clear_auction(auction, rule), "reference"
+        if self.may_be_fast and (ratios := allocate_fast(auction, rule, self.progress)) is not None:
+            return priced_outcome(auction, ratios), "compiled"
+        announce_milp(auction.book, time_limit, self.progress)
+        return clear_auction(auction, rule, time_limit), "milp"
+
+    def clear_each(
+        self, label: str, auctions: Sequence[Auction], rule: Allocation
+    ) -> Iterator[Outcome]:
+        """Several auctions' audited outcomes, by the reference."""
+        told = silent if rule == "merit" else self.progress
+        slow_route = SlowRoute(label, rule, len(auctions), self.jobs, told)
+        for done, outcome in enumerate(self._by_reference(auctions, rule, slow_route, 1.0), 1):
+            self.progress(label, done, len(auctions))
+            yield outcome
+
+    def clear_days(
+        self, days: Days, lineups: Sequence[Lineup], rule: Allocation, rough: bool = False
+    ) -> Iterator[Results]:
+        """Every lineup on every day, a chunk at a time.
+
+        A `rough` run only ranks lineups, so it never calls the reference: an optimum with no valid
+        prices is kept at the demand's own, and stays marked UNSOLVED.
+        """
+        slow_route = SlowRoute(
+            days.label, rule, len(days.numbers) * len(lineups), self.jobs, self.progress
+        )
+        for start, chunk, results in self._by_engine(
+            days, lineups, rule, self.may_be_fast or rough
+        ):
+            already_run = max(days.numbers.start - start, 0)
+            results.status[:already_run] = SOLVED
+            left = [] if rough else np.argwhere(results.status == UNSOLVED).tolist()
+            rivals = {n: chunk.day(n) for n in {n for n, _ in left}}
+            books = [rivals[n].with_lineup(lineups[c]) for n, c in left]
+            share = len(left) / results.status[already_run:].size
+            outcomes = self._by_reference(
+                [auction for auction, _ in books], rule, slow_route, share
+            )
+            for (n, c), (auction, units), outcome in zip(left, books, outcomes, strict=True):
+                results.record((n, c), auction, outcome, units)
+                self.unproven += bool(outcome.gap)
+                self.progress(days.label, start + n, days.numbers.stop)
+            self.progress(days.label, start + chunk.size, days.numbers.stop)
+            yield results.part(np.s_[already_run:])
+
+    def left_by_engine(self, days: Days, lineups: Sequence[Lineup], rule: Allocation) -> float:
+        """The share of the first days' clearings that the fast engine cannot settle."""
+        first = replace(days, numbers=days.numbers[:CHUNK])
+        return float(
+            np.mean(next(self.clear_days(first, lineups, rule, rough=True)).status == UNSOLVED)
+        )
+
+    def _by_engine(
+        self, days: Days, lineups: Sequence[Lineup], rule: Allocation, fast: bool
+    ) -> Iterator[tuple[int, Chunk, Results]]:
+        """Each chunk with its first day's number. Threads work a few chunks ahead."""
+        engine = FastLineups(days.venue, days.grid, rule, lineups if fast else (), self.progress)
+
+        def clear(start: int) -> tuple[int, Chunk, Results]:
+            chunk = days.draw(start // CHUNK, min(CHUNK, days.numbers.stop - start))
+            results = Results.unsolved(
+                chunk.size, len(lineups), len(lineups[0]), len(days.grid.slots)
+            )
+            engine.clear(chunk, results)
+            return start, chunk, results
+
+        pending: deque[Future[tuple[int, Chunk, Results]]] = deque()
+        for start in range(days.numbers.start // CHUNK * CHUNK, days.numbers.stop, CHUNK):
+            pending.append(self._threads.submit(clear, start))
+            if len(pending) > self.jobs:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+    def _by_reference(
+        self, auctions: Sequence[Auction], rule: Allocation, slow_route: SlowRoute, share: float
+    ) -> Iterator[Outcome]:
+        cleared = self._workers.map(timed_clearing, [(auction, rule) for auction in auctions])
+        for done, (outcome, seconds) in enumerate(cleared, 1):
+            self.slow_clearings += 1
+            slow_route.record(seconds, share, last=done == len(auctions))
+            yield outcome

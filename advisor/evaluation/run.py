@@ -1,0 +1,36 @@
+"""A run of scenarios: which days, and under which allocation."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from advisor.clearing.days import Days, Lineup
+from advisor.clearing.fast.results import Results
+from advisor.clearing.router import Router
+from advisor.markets.scenarios import Scenarios
+from advisor.model.venue import Allocation
+
+
+@dataclass(frozen=True)
+class ScenarioRun:
+    """Days `first` to `days` of one random stream. See `Router.clear_days` for `rough`."""
+
+    label: str
+    scenarios: Scenarios
+    rule: Allocation
+    days: int
+    stream: int = 0
+    rough: bool = False
+    first: int = 0
+
+    def results(self, router: Router, lineups: Sequence[Lineup]) -> Iterator[Results]:
+        return router.clear_days(self._days(), lineups, self.rule, self.rough)
+
+    def left_by_engine(self, router: Router, lineups: Sequence[Lineup]) -> float:
+        return router.left_by_engine(self._days(), lineups, self.rule)
+
+    def _days(self) -> Days:
+        market, numbers = self.scenarios, range(self.first, self.days)
+        return Days(
+            self.label, market.venue, market.grid, numbers, partial(market.chunk, self.stream)
+        )

@@ -1,0 +1,103 @@
+"""From many days to estimates with their intervals."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+
+from advisor.assets.asset import Asset
+from advisor.clearing.fast.results import Results
+from advisor.evaluation.metrics import METRICS, measure
+
+Z95 = 1.959964
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean for one day, with its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+
+    @property
+    def could_be_zero(self) -> bool:
+        return self.low <= 0 <= self.high
+
+
+class Tally:
+    """One unit's running sums over days, so that memory does not grow with their number."""
+
+    def __init__(self, candidates: int, slots: int, paired: bool = True) -> None:
+        self.days = 0
+        self.sums = np.zeros((candidates, len(METRICS)))
+        self.squares = np.zeros_like(self.sums)
+        self.gaps = np.zeros((candidates * paired, candidates, len(METRICS)))
+        self.missed = np.zeros((candidates, slots))
+        self.prices = np.zeros(slots)
+        self.first_prb: dict[int, int] = {}
+
+    @classmethod
+    def of(
+        cls, asset: Asset, chunks: Iterable[Results], candidates: int, paired: bool = True
+    ) -> "Tally":
+        tally = cls(candidates, len(asset.grid.slots), paired)
+        for results in chunks:
+            tally.add(asset, results)
+        return tally
+
+    def add(self, asset: Asset, results: Results, unit: int = 0) -> None:
+        values, missed = measure(asset, results, unit)
+        for candidate in np.flatnonzero(values[..., 0].any(axis=0)).tolist():
+            self.first_prb.setdefault(candidate, self.days + int(values[:, candidate, 0].argmax()))
+        self.days += len(values)
+        self.sums += values.sum(axis=0)
+        self.squares += (values**2).sum(axis=0)
+        for candidate, gaps in enumerate(self.gaps):
+            gaps += ((values - values[:, candidate, None]) ** 2).sum(axis=0)
+        self.missed += missed.sum(axis=0)
+        self.prices += results.prices[:, 0].sum(axis=0)
+
+    def means(self, metric: str) -> list[float]:
+        return [float(total) / self.days for total in self.sums[:, METRICS.index(metric)]]
+
+    def estimate(self, candidate: int, metric: str) -> Estimate:
+        m = METRICS.index(metric)
+        if metric == "prb_probability":
+            return _wilson(float(self.sums[candidate, m]), self.days)
+        found = self._interval(self.sums[candidate, m], self.squares[candidate, m])
+        return (
+            found if metric == "profit" else Estimate(found.mean, max(found.low, 0.0), found.high)
+        )
+
+    def difference(self, candidate: int, other: int, metric: str) -> Estimate:
+        """`candidate` less `other`, day by day on the same rivals."""
+        m = METRICS.index(metric)
+        return self._interval(
+            self.sums[candidate, m] - self.sums[other, m], self.gaps[other, candidate, m]
+        )
+
+    def _interval(self, total: float, squares: float) -> Estimate:
+        mean = total / self.days
+        variance = max(squares - total * mean, 0.0) / max(self.days - 1, 1)
+        half = student_t(self.days - 1) * sqrt(variance / self.days)
+        return Estimate(
+            *(round(float(value), 8) + 0.0 for value in (mean, mean - half, mean + half))
+        )
+
+
+def student_t(freedom: int) -> float:
+    """The 97.5th percentile, by the Cornish-Fisher series (within 0.2% from 3 degrees on)."""
+    if freedom < 3:
+        return 4.303 if freedom == 2 else 12.706
+    terms = (Z95, 2.372272, 2.822499, 2.555850, 1.589534)
+    return sum(term / freedom**power for power, term in enumerate(terms))
+
+
+def _wilson(hits: float, days: int) -> Estimate:
+    """Wilson's interval, which stays honest where no day or every day had a PRB."""
+    share, pull = hits / days, Z95**2 / days
+    centre = (share + pull / 2) / (1 + pull)
+    half = sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return Estimate(share, max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half)))
