@@ -38,65 +38,35 @@ _HOMES = {
     "MarketProfile": "evaluation.profile",
 }
 
-__all__ = [
-    "Advice",
-    "AdvisorError",
-    "Calibration",
-    "ClearedAuction",
-    "Explanation",
-    "InputError",
-    "InputWarning",
-    "Market",
-    "MarketProfile",
-    "OutputError",
-    "RuleError",
-    "Settlement",
-    "SolverError",
-    "TableFile",
-    "Unit",
-    "Validation",
-    "__version__",
-    "calibrate",
-    "clear",
-    "compare",
-    "explain",
-    "init",
-    "profile_market",
-    "settle",
-    "suggest",
-    "to_json",
-    "validate",
-]
+__all__ = ["__version__", *sorted(_HOMES)]
 
 if TYPE_CHECKING:
-    from advisor.api.calibrate import calibrate
-    from advisor.api.clear import clear
-    from advisor.api.compare import compare
-    from advisor.api.explain import explain
-    from advisor.api.init import init
-    from advisor.api.market import profile_market
-    from advisor.api.settle import settle
-    from advisor.api.suggest import suggest
-    from advisor.api.validate import validate
-    from advisor.evaluation.advice import Advice
-    from advisor.evaluation.calibration import Calibration
-    from advisor.evaluation.profile import MarketProfile
-    from advisor.formats.source import TableFile
-    from advisor.model.errors import (
-        AdvisorError,
-        InputError,
-        InputWarning,
-        OutputError,
-        SolverError,
-    )
-    from advisor.model.market import Market
-    from advisor.model.unit import Unit
-    from advisor.paradox.cleared import ClearedAuction
-    from advisor.paradox.explanation import Explanation
-    from advisor.report.results import to_json
-    from advisor.rules.finding import RuleError
-    from advisor.rules.validation import Validation
-    from advisor.settlement.payments import Settlement
+    from advisor.api.calibrate import calibrate as calibrate
+    from advisor.api.clear import clear as clear
+    from advisor.api.compare import compare as compare
+    from advisor.api.explain import explain as explain
+    from advisor.api.init import init as init
+    from advisor.api.market import profile_market as profile_market
+    from advisor.api.settle import settle as settle
+    from advisor.api.suggest import suggest as suggest
+    from advisor.api.validate import validate as validate
+    from advisor.evaluation.advice import Advice as Advice
+    from advisor.evaluation.calibration import Calibration as Calibration
+    from advisor.evaluation.profile import MarketProfile as MarketProfile
+    from advisor.formats.source import TableFile as TableFile
+    from advisor.model.errors import AdvisorError as AdvisorError
+    from advisor.model.errors import InputError as InputError
+    from advisor.model.errors import InputWarning as InputWarning
+    from advisor.model.errors import OutputError as OutputError
+    from advisor.model.errors import SolverError as SolverError
+    from advisor.model.market import Market as Market
+    from advisor.model.unit import Unit as Unit
+    from advisor.paradox.cleared import ClearedAuction as ClearedAuction
+    from advisor.paradox.explanation import Explanation as Explanation
+    from advisor.report.results import to_json as to_json
+    from advisor.rules.finding import RuleError as RuleError
+    from advisor.rules.validation import Validation as Validation
+    from advisor.settlement.payments import Settlement as Settlement
 else:
 
     def __getattr__(name: str) -> object:

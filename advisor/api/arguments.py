@@ -1,23 +1,27 @@
 """A call's arguments: their types, and the checks that need no file."""
 
 import os
-from collections.abc import Iterable
-from datetime import date
-from typing import IO, Any, TypedDict, get_args
+from collections.abc import Callable, Iterable
+from datetime import date, datetime
+from functools import wraps
+from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from advisor.formats.library import Named
-from advisor.formats.source import Source, from_open_file
+from advisor.formats.source import Source, TableLike, as_source
 from advisor.model.errors import InputError
 from advisor.model.market import Market
 from advisor.model.progress import Progress
+from advisor.model.schema import native
+from advisor.model.sheet import Sheet
 from advisor.model.venue import Allocation, Engine, Objective, Venue
 
 MOST_SCENARIOS = 1_000_000
 MOST_JOBS = 61  # Windows allows no more worker processes
 
 
-OneSheet = Source | IO[str] | IO[bytes]
-Sheets = OneSheet | Iterable[OneSheet]
+Sheets = TableLike | Sheet | Iterable[TableLike | Sheet]
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
 class Simulation(TypedDict, total=False):
@@ -75,17 +79,28 @@ def check_simulation(options: Simulation, known: type = Simulation) -> None:
             raise InputError(f"{name} must be a whole number {bounds}, not {value}")
 
 
-def sheet_sources(sheets: Sheets) -> list[Source]:
+def sheet_sources(sheets: Sheets) -> list[Source | Sheet]:
     """One sheet or any collection of them, as a list that is not empty."""
-    one = isinstance(sheets, str | bytes | os.PathLike) or hasattr(sheets, "read")
+    one = isinstance(sheets, str | bytes) or hasattr(sheets, "read") or hasattr(sheets, "columns")
     given: list[Any] = list(sheets) if isinstance(sheets, Iterable) and not one else [sheets]
-    sources = [from_open_file(sheet) if hasattr(sheet, "read") else sheet for sheet in given]
-    if not sources:
+    if not given:
         raise InputError("give at least one sheet; there is nothing to check")
-    for source in sources:
-        if not isinstance(source, str | os.PathLike):
-            raise InputError(f"a sheet is a path or an open file, not {type(source).__name__}")
-    return sources
+    return [sheet if isinstance(sheet, Sheet) else as_source(sheet) for sheet in given]
+
+
+def native_keywords(call: Callable[P, R]) -> Callable[P, R]:
+    """Let NumPy's numbers and dates, and pandas' timestamps, stand for Python's in keywords."""
+
+    @wraps(call)
+    def converted(*args: P.args, **keywords: P.kwargs) -> R:
+        for name, value in keywords.items():
+            if isinstance(value, datetime):
+                keywords[name] = value.date()
+            elif getattr(value, "ndim", None) == 0:
+                keywords[name] = native(value)
+        return call(*args, **keywords)
+
+    return converted
 
 
 def paths(*inputs: object) -> list[Named]:

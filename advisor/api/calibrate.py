@@ -10,7 +10,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from advisor.api.arguments import Simulation, check_dates, check_simulation, paths
+from advisor.api.arguments import Simulation, check_dates, check_simulation, native_keywords, paths
 from advisor.api.simulation import router_for, simulated_run
 from advisor.clearing.pricing import pricing_of
 from advisor.evaluation.calibration import Calibration, by_day, demand_of, fit, together
@@ -20,7 +20,7 @@ from advisor.formats.history import read_history
 from advisor.formats.library import DAY_AHEAD_VENUE, Named, built_in, load_market, load_venue
 from advisor.formats.neso.published import read_published
 from advisor.formats.neso.sell_orders import BASKETS
-from advisor.formats.source import Source
+from advisor.formats.source import Source, TableLike, as_source
 from advisor.formats.text import refuse
 from advisor.formats.yaml_out import to_yaml
 from advisor.markets.rivals import assumed_rivals, bids_in, observed_rivals
@@ -35,8 +35,9 @@ FIT_STREAM, FIT_DAYS = 1, 1500
 FEW_DAYS = 28
 
 
+@native_keywords
 def calibrate(
-    history: Source,
+    history: TableLike,
     *,
     product: str | None = None,
     start: date | None = None,
@@ -48,6 +49,7 @@ def calibrate(
     """Fit a market to published prices. `orders` is a published order file, for the rivals."""
     check_simulation(options)
     check_dates(start, end)
+    history = as_source(history)
     check_outputs(paths(history, orders), out)
     seen = read_history(history, product, start, end)
     venue = load_venue(options.get("venue") or _venue_then(seen))

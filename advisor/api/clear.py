@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import fspath
 
-from advisor.api.arguments import one_of, paths
+from advisor.api.arguments import native_keywords, one_of, paths
 from advisor.api.defaults import venue_for
 from advisor.api.reporting import write_report
 from advisor.api.sheet_day import SheetDay, check_same_periods
@@ -18,7 +18,7 @@ from advisor.formats.curves import read_curves
 from advisor.formats.library import Named
 from advisor.formats.neso.buy_orders import read_buy_orders
 from advisor.formats.sheets import read_sheet
-from advisor.formats.source import Source
+from advisor.formats.source import Source, TableLike, as_source
 from advisor.model.auction import Auction, CurveRow, to_curves
 from advisor.model.block_codes import to_book
 from advisor.model.errors import InputError, Problem
@@ -32,9 +32,10 @@ from advisor.rules.finding import Context, summarised
 NOT_FOR_BOOKS = ("period-count", "day-length", "unit-size", "basket-count")
 
 
+@native_keywords
 def clear(
-    book: Source,
-    curves: Source,
+    book: TableLike | Sheet,
+    curves: TableLike,
     *,
     venue: Venue | Named | None = None,
     rule: Allocation | None = None,
@@ -53,6 +54,7 @@ def clear(
         raise InputError(f"the time limit is in seconds and above 0, not {time_limit:g}")
     one_of("rule", rule, Allocation)
     one_of("engine", engine, Engine)
+    book, curves = book if isinstance(book, Sheet) else as_source(book), as_source(curves)
     inputs = paths(book, curves, venue)
     check_outputs(inputs, report)
     sheet = read_sheet(book)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from advisor.api.arguments import Comparison, Sheets, sheet_sources
+from advisor.api.arguments import Comparison, Sheets, native_keywords, sheet_sources
 from advisor.api.inputs import Inputs, read_inputs
 from advisor.api.replay import replayed_run
 from advisor.api.reporting import with_report
@@ -34,6 +34,7 @@ IMPLIED = (
 )
 
 
+@native_keywords
 def compare(
     sheets: Sheets,
     *,
@@ -121,9 +122,7 @@ def _day_of(book: Book, day: int) -> tuple[Order, ...]:
 
 def _names(sheets: Sequence[Sheet]) -> list[str]:
     """Each file's stem; its whole path where stems clash; a number where the paths do too."""
-    stems, files = [Path(sheet.name).stem for sheet in sheets], [sheet.name for sheet in sheets]
-    names = [
-        stem if stems.count(stem) == 1 else file for stem, file in zip(stems, files, strict=True)
-    ]
+    stems = [Path(sheet.name).stem for sheet in sheets]
+    names = [stem if stems.count(stem) == 1 else sheets[n].name for n, stem in enumerate(stems)]
     repeats = [names[:n].count(name) for n, name in enumerate(names)]
     return [f"{name} ({k + 1})" if k else name for name, k in zip(names, repeats, strict=True)]

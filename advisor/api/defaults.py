@@ -31,6 +31,8 @@ def venue_for(
         if document and document.venue:
             with document.origin.blamed():
                 return load_venue(document.venue, document.origin.folder)
+    if built_for := next((sheet.venue for sheet in sheets if sheet.venue), None):
+        return built_for
     if any(sheet.products for sheet in sheets) or (unit and unit.products):
         return load_venue(BASKET_VENUE)
     if (

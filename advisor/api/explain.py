@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from heapq import nlargest
 from os import fspath
 
-from advisor.api.arguments import check_dates, paths
+from advisor.api.arguments import check_dates, native_keywords, paths
 from advisor.api.reporting import write_report
 from advisor.api.sheet_day import SheetDay, check_same_periods
 from advisor.formats.atomic import check_outputs
@@ -22,7 +22,7 @@ from advisor.formats.neso.summary import EAC_SUMMARY, SUMMARY
 from advisor.formats.nord_pool import is_json
 from advisor.formats.sheet_results import published_sheet
 from advisor.formats.sheets import READERS, table_sheet
-from advisor.formats.source import Source
+from advisor.formats.source import Source, TableLike, as_source
 from advisor.formats.table import Table, open_table
 from advisor.formats.text import refuse
 from advisor.model.errors import did_you_mean
@@ -31,17 +31,24 @@ from advisor.model.progress import Progress, silent
 from advisor.model.published import Published
 from advisor.model.venue import Venue
 from advisor.model.words import count, listed
-from advisor.paradox.explanation import Case, ExplainedOrder, Explanation, Selection, explain_orders
+from advisor.paradox.explanation import (
+    MOST_CASES,
+    Case,
+    ExplainedOrder,
+    Explanation,
+    Selection,
+    explain_orders,
+)
 from advisor.paradox.tags import Tag
 
-MOST_CASES = 2
 _NO_ORDERS = LINEAR, SUMMARY, EAC_SUMMARY, BUY_ORDERS
 
 
+@native_keywords
 def explain(
-    results: Source,
+    results: TableLike,
     *,
-    prices: Source | None = None,
+    prices: TableLike | None = None,
     curves: Source | None = None,
     venue: Venue | Named | None = None,
     portfolio: str | None = None,
@@ -58,6 +65,7 @@ def explain(
     `curves` is NESO's buy-curve file, which shows whether the auction is whole.
     """
     check_dates(start, end)
+    results, prices = as_source(results), None if prices is None else as_source(prices)
     inputs = paths(results, prices, curves, venue)
     check_outputs(inputs, report)
     selection = Selection(portfolio, product, start, end)

@@ -35,7 +35,7 @@ class Inputs:
 
 
 def read_inputs(
-    given: Unit | Named | None, sources: Sequence[Source], options: Comparison
+    given: Unit | Named | None, sources: Sequence[Source | Sheet], options: Comparison
 ) -> Inputs:
     check_simulation(options, Comparison)
     plan, orders, curves = _plan(options), options.get("replay"), options.get("curves")

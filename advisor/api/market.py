@@ -5,7 +5,7 @@ from os import fspath
 from pathlib import Path
 from typing import Literal, Unpack
 
-from advisor.api.arguments import Simulation, check_simulation, one_of
+from advisor.api.arguments import Simulation, check_simulation, native_keywords, one_of
 from advisor.api.defaults import venue_for
 from advisor.api.simulation import router_for, simulated_run
 from advisor.evaluation.profile import MarketProfile, Percentiles, observe
@@ -19,6 +19,7 @@ from advisor.model.market import Market
 from advisor.model.venue import Venue
 
 
+@native_keywords
 def profile_market(
     market: Market | Named,
     *,

@@ -14,6 +14,7 @@ from advisor.formats.atomic import keeping, write_file
 from advisor.formats.library import Named
 from advisor.formats.source import TableFile
 from advisor.formats.yaml_out import to_yaml
+from advisor.model.sheet import Sheet
 
 if TYPE_CHECKING:
     from advisor.api.inputs import Inputs
@@ -62,6 +63,8 @@ def with_report(
 
 
 def _word(value: object) -> str:
+    if isinstance(value, Sheet):
+        return f"{value.name}.csv"
     if isinstance(value, BaseModel):
         return f"{type(value).__name__.upper()}.yaml"
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

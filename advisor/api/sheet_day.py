@@ -89,7 +89,7 @@ def _say_how_long_a_run_is(unit: Unit, venue: Venue, grid: Grid) -> None:
 
 def _within_auction(sheet: Sheet, venue: Venue) -> Sheet:
     """An export's columns are clock hours, and an auction may cover only the last of them."""
-    if not sheet.minutes or sheet.nord_pool or venue.calendar.start_hour <= 0:
+    if not (sheet.anonymous and sheet.minutes) or venue.calendar.start_hour <= 0:
         return sheet
     periods = venue.calendar.hours * 60 // sheet.minutes
     first = max(sheet.periods - periods, 0)

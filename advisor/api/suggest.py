@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Unpack
 
-from advisor.api.arguments import Comparison, one_of
+from advisor.api.arguments import Comparison, native_keywords, one_of
 from advisor.api.inputs import read_inputs
 from advisor.api.replay import replayed_run
 from advisor.api.reporting import with_report
@@ -24,6 +24,7 @@ from advisor.model.unit import Unit
 from advisor.model.venue import Venue
 
 
+@native_keywords
 def suggest(
     unit: Unit | Named,
     *,

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from advisor.api.arguments import Sheets, one_of, paths, sheet_sources
+from advisor.api.arguments import Sheets, native_keywords, one_of, paths, sheet_sources
 from advisor.api.defaults import venue_for
 from advisor.api.sheet_day import SheetDay
 from advisor.formats.atomic import check_outputs
@@ -25,6 +25,7 @@ from advisor.rules.mend import mend
 from advisor.rules.validation import Mended, Validation
 
 
+@native_keywords
 def validate(
     sheets: Sheets,
     *,

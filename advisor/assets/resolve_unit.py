@@ -7,9 +7,9 @@ from advisor.assets.asset import Asset, SharedLimit
 from advisor.assets.response import Response
 from advisor.assets.storage import Storage
 from advisor.assets.thermal import Thermal
-from advisor.model.errors import InputError, Problem, did_you_mean
+from advisor.model.errors import InputError, Problem, at, did_you_mean
 from advisor.model.grid import Grid
-from advisor.model.schema import at, each_period
+from advisor.model.schema import each_period
 from advisor.model.unit import Unit
 from advisor.model.venue import Venue
 from advisor.model.words import plain

@@ -11,8 +11,7 @@ from advisor.bidding.standard import basket_recipes, block_recipes
 from advisor.bidding.storage import storage_recipes
 from advisor.bidding.structure import LeftOut, Recipe, Structure, Unsuitable
 from advisor.bidding.thermal import thermal_recipes
-from advisor.model.errors import InputError
-from advisor.model.schema import at
+from advisor.model.errors import InputError, at
 from advisor.model.venue import Venue
 from advisor.model.words import count, plain
 

@@ -35,8 +35,11 @@ class SheetBuilder:
         name, grid = structure.name, self.asset.grid
         if not structure.orders:
             return LeftOut(name, "it would have no orders")
+        minutes = grid.minutes[0] if len(self.venue.calendar.period_minutes) > 1 else None
         sheet = spelled(Book(grid, structure.orders), name, self.venue, self.day, self.asset.name)
-        sheet = replace(sheet, nord_pool=self.nord_pool)
+        sheet = replace(
+            sheet, day=self.day, minutes=minutes, nord_pool=self.nord_pool, venue=self.venue
+        )
         findings = check_sheet(Context(sheet, self.venue, grid, self.asset, day=self.day)).findings
         for finding in findings:
             if finding.severity == "error":

@@ -3,7 +3,7 @@
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from advisor.report.terminal import Screen, safe
+from advisor.report.terminal import Screen
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -18,7 +18,7 @@ class Meter:
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         if not total:
-            self.screen.console.print(safe(stage, "dim"), soft_wrap=True)
+            self.screen.say(stage, "dim")
         elif self.screen.console.is_terminal and monotonic() > self.due:
             bar = self.bar = self.bar or self._start()
             if stage != self.stage:

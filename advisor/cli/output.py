@@ -13,15 +13,15 @@ from typer import Exit
 
 from advisor.cli.meter import Meter
 from advisor.model.errors import InputError, InputWarning, OutputError, Problem, SolverError
+from advisor.model.tabular import Tabular
 from advisor.model.venue import Allocation, Engine
-from advisor.report.results import show, to_json
-from advisor.report.terminal import Screen, safe
+from advisor.report.results import outline_of, to_json
+from advisor.report.terminal import Screen
 from advisor.rules.finding import RuleError
 from advisor.rules.validation import Validation
 
 if TYPE_CHECKING:
     from advisor.api.arguments import Simulation
-    from advisor.report.results import Result
 
 BROKEN_RULE, BAD_INPUT, FAILURE, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 MOST_DEFAULT_JOBS = 8
@@ -38,12 +38,12 @@ class Run:
     as_json: bool
     progress: Meter
 
-    def show(self, result: "Result") -> None:
+    def show(self, result: Tabular) -> None:
         self.progress.stop()
         if self.as_json:
             print_json(to_json(result))
         else:
-            show(Screen(), result)
+            Screen().draw(outline_of(result))
 
     def simulation(
         self,
@@ -66,7 +66,7 @@ class Run:
         }
 
     def say(self, text: str) -> None:
-        Screen().console.print(safe(text), soft_wrap=True)
+        Screen().say(text)
 
 
 @contextmanager
@@ -76,12 +76,11 @@ def guarded(as_json: bool) -> Iterator[Run]:
     meter = Meter(errors)
 
     def tell(kind: str, text: object, style: str) -> None:
-        # Never wrapped, so that a path stays in one piece.
-        errors.console.print(safe(f"{kind}: {text}", style), soft_wrap=True)
+        errors.say(f"{kind}: {text}", style)
 
-    def fail(status: int, *problems: Problem, result: "Result | None" = None) -> NoReturn:
+    def fail(status: int, *problems: Problem, result: Tabular | None = None) -> NoReturn:
         if result is not None and not as_json:
-            show(Screen(), result)
+            Screen().draw(outline_of(result))
         for problem in problems:
             tell("error", problem, "red")
         if as_json:
@@ -107,7 +106,7 @@ def guarded(as_json: bool) -> Iterator[Run]:
     except SolverError as error:
         fail(FAILURE, Problem(str(error)))
     except KeyboardInterrupt:
-        errors.line("Interrupted.")
+        errors.say("Interrupted.")
         raise Exit(INTERRUPTED) from None
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

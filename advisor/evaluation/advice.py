@@ -1,6 +1,6 @@
 """The result of a stress test."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from advisor.assets.asset import Asset
@@ -12,6 +12,7 @@ from advisor.model.auction import Auction, Outcome
 from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed
 from advisor.model.sheet import Sheet
+from advisor.model.tabular import Record, Tabular
 from advisor.model.venue import Allocation, Venue
 from advisor.rules.finding import Finding
 
@@ -19,8 +20,8 @@ from advisor.rules.finding import Finding
 NEXT_TO_NOTHING = 0.01
 
 
-@dataclass(frozen=True)
-class StructureResult:
+@dataclass(frozen=True, repr=False)
+class StructureResult(Tabular):
     """`differences` are this structure less the recommended one, paired day by day."""
 
     name: str
@@ -31,6 +32,13 @@ class StructureResult:
     missed_by_period: tuple[float, ...]
     on_frontier: bool
     warnings: tuple[Finding, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        return f"{self.name}: {self.description}"
+
+    def _records(self) -> Iterator[Record]:
+        return ({"metric": name, **vars(estimate)} for name, estimate in self.metrics.items())
 
 
 @dataclass(frozen=True)
@@ -53,8 +61,8 @@ class PrbDay:
     reason: str
 
 
-@dataclass(frozen=True)
-class Advice:
+@dataclass(frozen=True, repr=False)
+class Advice(Tabular):
     """`close_with` are as good as the recommended structure; `undecided` cannot be told from it."""
 
     asset: Asset
@@ -94,3 +102,23 @@ class Advice:
     def never_clears(self) -> bool:
         sold = max(structure.metrics["accepted_mwh"].mean for structure in self.structures)
         return sold < NEXT_TO_NOTHING * self.asset.offered_mwh
+
+    _shown = ("name", "profit", "prb_probability", "regret", "missed_value", "orders")
+
+    @property
+    def summary(self) -> str:
+        if self.priced_out:
+            return f"{self.asset.name}: priced out of the market"
+        verdict = "next to nothing clears" if self.never_clears else f"use {self.recommended}"
+        return f"{self.asset.name}: {verdict}"
+
+    def _records(self) -> Iterator[Record]:
+        for s in self.structures:
+            row: Record = {"name": s.name, "recommended": s.name == self.recommended}
+            for metric, found in s.metrics.items():
+                row |= {
+                    metric: found.mean,
+                    f"{metric}_low": found.low,
+                    f"{metric}_high": found.high,
+                }
+            yield row | {"orders": len(s.sheet.rows), "warnings": len(s.warnings)}

@@ -4,7 +4,7 @@ Rivals' offers centre on a level, and the clearing price follows that level clos
 moves each percentile of the level by what the simulated percentile is off, and repeats.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import ceil
 from typing import Any
@@ -16,6 +16,7 @@ from advisor.markets.simulated import Z90, normal_scores
 from advisor.model.arrays import Floats
 from advisor.model.history import History
 from advisor.model.market import Market
+from advisor.model.tabular import Record, Tabular
 from advisor.model.venue import Venue
 
 # A median fits if it is within this share of the observed one, or within this much money.
@@ -24,8 +25,8 @@ MOST_ROUNDS = 8
 PRICE_SPREAD, MOST_DEMAND_VARIATION = 0.25, 0.25
 
 
-@dataclass(frozen=True)
-class Calibration:
+@dataclass(frozen=True, repr=False)
+class Calibration(Tabular):
     """`together` is how far a day's periods move as one: observed, then fitted."""
 
     market: Market
@@ -41,6 +42,17 @@ class Calibration:
         """The periods whose fitted median is not within the tolerance."""
         seen, ours = np.array(self.observed.median), np.array(self.fitted.median)
         return [int(t) for t in np.flatnonzero(np.abs(ours - seen) > _tolerance(seen) + 1e-9)]
+
+    @property
+    def summary(self) -> str:
+        return f"Market {self.market.name}, on {self.venue.name}, {self.market.rule} rule"
+
+    def _records(self) -> Iterator[Record]:
+        for seen, fitted in zip(self.observed._records(), self.fitted._records(), strict=True):
+            row = {"period": seen.pop("period")}
+            for key, price in seen.items():
+                row |= {f"observed_{key}": price, f"fitted_{key}": fitted[key]}
+            yield row
 
 
 def _tolerance(prices: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """What a simulated market looks like with no unit in it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,12 @@ from advisor.clearing.router import Router
 from advisor.evaluation.run import ScenarioRun
 from advisor.model.arrays import Floats
 from advisor.model.market import Market
+from advisor.model.tabular import Record, Tabular
 from advisor.model.venue import Allocation, Venue
 
 
-@dataclass(frozen=True)
-class Percentiles:
+@dataclass(frozen=True, repr=False)
+class Percentiles(Tabular):
     """One figure for each period."""
 
     p10: tuple[float, ...]
@@ -25,9 +27,17 @@ class Percentiles:
         found = np.nanpercentile(prices, [10, 50, 90], axis=0).round(4)
         return cls(*(tuple(row) for row in found.tolist()))
 
+    summary = "Clearing prices by period"
 
-@dataclass(frozen=True)
-class MarketProfile:
+    def _records(self) -> Iterator[Record]:
+        for period, (low, median, high) in enumerate(
+            zip(self.p10, self.median, self.p90, strict=True), 1
+        ):
+            yield {"period": period, "p10": low, "median": median, "p90": high}
+
+
+@dataclass(frozen=True, repr=False)
+class MarketProfile(Tabular):
     market: Market
     venue: Venue
     rule: Allocation
@@ -37,6 +47,13 @@ class MarketProfile:
     prb_share_of_rejected: float
     rejected_a_day: float
     written: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        return f"Market {self.market.name}, on {self.venue.name}"
+
+    def _records(self) -> Iterator[Record]:
+        return self.prices._records()
 
 
 def observe(router: Router, run: ScenarioRun) -> tuple[Floats, float, float]:

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from advisor.formats.documents import read_document, read_yaml, validated
-from advisor.model.errors import InputError, did_you_mean
+from advisor.model.errors import InputError, at, did_you_mean
 from advisor.model.market import Market
 from advisor.model.origin import Origin
-from advisor.model.schema import at
 from advisor.model.unit import Unit
 from advisor.model.venue import Venue
 from advisor.rules.check import CATALOGUE

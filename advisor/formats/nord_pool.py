@@ -19,11 +19,11 @@ from advisor.formats.documents import validated
 from advisor.formats.source import InMemory, Source, content
 from advisor.formats.text import decode, notice, refuse
 from advisor.model.calendar import Calendar
-from advisor.model.errors import InputError
+from advisor.model.errors import InputError, at
 from advisor.model.grid import Grid
 from advisor.model.nord_pool_ids import NordPoolIds, marked_minutes
 from advisor.model.origin import Origin
-from advisor.model.schema import Number, Strict, at
+from advisor.model.schema import Number, Strict
 from advisor.model.sheet import Row, Sheet
 from advisor.model.words import folded, listed
 

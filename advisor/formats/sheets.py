@@ -14,8 +14,10 @@ from advisor.model.sheet import Sheet
 READERS = {SHEET: sheet_from, BASKETS: sheet_of_baskets, EPEX: epex_sheet}
 
 
-def read_sheet(source: Source, nord_pool: NordPoolIds | None = None) -> Sheet:
+def read_sheet(source: Source | Sheet, nord_pool: NordPoolIds | None = None) -> Sheet:
     """`nord_pool` holds the user's contract ids, for Nord Pool's JSON."""
+    if isinstance(source, Sheet):
+        return source
     if is_json(source):
         return read_nord_pool(source, nord_pool)
     with open_table(source, *READERS) as table:

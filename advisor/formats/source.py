@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, Protocol
 
 from advisor.formats import limits
 from advisor.formats.delimited import delimiters, records
@@ -44,7 +44,29 @@ class InMemory:
 Source = str | os.PathLike[str] | TableFile | InMemory
 
 
-def from_open_file(file: IO[str] | IO[bytes]) -> InMemory:
+class Frame(Protocol):
+    """A pandas DataFrame, which we take without depending on pandas."""
+
+    def to_csv(self) -> Any: ...
+
+
+TableLike = Source | Frame | IO[str] | IO[bytes]
+
+
+def as_source(table: TableLike) -> Source:
+    given: Any = table
+    if isinstance(given, str | os.PathLike):
+        return given
+    if hasattr(given, "to_csv") and hasattr(given, "columns"):
+        # A computed column carries the noise of binary arithmetic, which would be off the tick.
+        frame = given.round({name: 10 for name, kind in given.dtypes.items() if kind == "float64"})
+        return InMemory("DataFrame", frame.to_csv(index=any(frame.index.names)).encode())
+    if hasattr(given, "read"):
+        return _from_open_file(given)
+    raise InputError(f"a table is a path, an open file or a DataFrame, not {type(given).__name__}")
+
+
+def _from_open_file(file: IO[str] | IO[bytes]) -> InMemory:
     """All of an open file, wherever its position is."""
     name = getattr(file, "name", None)
     name = os.fspath(name) if isinstance(name, str | os.PathLike) else "sheet"

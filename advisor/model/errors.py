@@ -28,6 +28,12 @@ class Problem:
         return f"{', '.join(place)}: {self.message}" if place else self.message
 
 
+def at(key: KeyPath, message: str) -> Problem:
+    """A problem with one key of a file; the reader adds the file and the line."""
+    name = ".".join(str(part + 1 if isinstance(part, int) else part) for part in key)
+    return Problem(f"{name}: {message}" if name else message, key=key)
+
+
 class InputError(AdvisorError):
     """An input cannot be used. `problems` lists every cause that was found."""
 

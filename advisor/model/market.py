@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from advisor.model.errors import InputError
-from advisor.model.schema import Amounts, Document, Figures, Number, Strict, at, each_period
+from advisor.model.errors import InputError, at
+from advisor.model.schema import Amounts, Document, Figures, Number, Strict, each_period
 from advisor.model.venue import Allocation, Venue
 
 Shape = Literal["multi-period", "single-period", "curtailable", "single-period-curtailable"]

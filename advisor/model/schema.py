@@ -2,11 +2,18 @@
 
 import re
 from decimal import Decimal, InvalidOperation
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+)
 
-from advisor.model.errors import InputError, KeyPath, Problem
+from advisor.model.errors import InputError, at
+from advisor.model.invalid import in_our_words
 from advisor.model.origin import Origin
 
 FORMAT = 1
@@ -33,14 +40,46 @@ class Document(Strict):
     format: Annotated[int, AfterValidator(_known_format)] = FORMAT
     _origin: Origin = Origin()
 
+    def __init__(self, /, **keys: Any) -> None:
+        with in_our_words(type(self)):
+            super().__init__(**native(keys))
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        with in_our_words(cls):
+            return super().model_validate(obj, **options)
+
+    @classmethod
+    def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
+        with in_our_words(cls):
+            return super().model_validate_json(json_data, **options)
+
     @property
     def origin(self) -> Origin:
         return self._origin
 
 
+def native(value: Any) -> Any:
+    """NumPy's and pandas' numbers, dates and arrays as Python's own, at any depth."""
+    if isinstance(value, dict):
+        return {key: native(item) for key, item in value.items()}
+    if hasattr(value, "to_numpy") and hasattr(value, "dtype"):
+        value = value.to_numpy()
+    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
+        return [native(item) for item in value]
+    if not hasattr(value, "dtype"):
+        return value
+    if value.dtype.kind == "M":
+        return value.astype("datetime64[D]").item()
+    # By its text, as a 32-bit 4.8 would otherwise become 4.80000019 and be rounded up a tick.
+    return float(str(value)) if value.dtype.kind == "f" else value.item()
+
+
 def _number(value: Any) -> Decimal:
     if isinstance(value, dict | list | tuple) or value is None:
         raise ValueError("expected one number here")
+    if isinstance(value, float):
+        value = round(value, 12)  # the rest is the noise of binary arithmetic
     text = re.sub(r"^(-?)[£€]\s*|\s*(MWh?|[£€])$", r"\1", str(value).replace("\u2212", "-").strip())
     try:
         number = Decimal(text)
@@ -88,9 +127,3 @@ def each_period(figure: tuple[T, ...] | T, periods: int, *key: str | int) -> tup
             at(key, f"has {len(figure)} values for {periods} periods; give one, or {periods}")
         )
     return figure
-
-
-def at(key: KeyPath, message: str) -> Problem:
-    """A problem with one key of a file; the reader adds the file and the line."""
-    name = ".".join(str(part + 1 if isinstance(part, int) else part) for part in key)
-    return Problem(f"{name}: {message}" if name else message, key=key)

@@ -1,6 +1,6 @@
 """A sheet as its owner wrote it: it may break any rule, so figures are not yet ticks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from advisor.model.grid import Grid
 from advisor.model.nord_pool_ids import NordPoolIds
+from advisor.model.tabular import Record, Tabular
 from advisor.model.venue import Venue
+from advisor.model.words import count
 
 Cell = str | Decimal | None
 
@@ -81,8 +83,8 @@ class Row:
         return self.link if self.code == "C02" and self.link else None
 
 
-@dataclass(frozen=True)
-class Sheet:
+@dataclass(frozen=True, repr=False)
+class Sheet(Tabular):
     """`headers` holds the owner's own name for each field and period column."""
 
     name: str
@@ -100,6 +102,8 @@ class Sheet:
     skipped: tuple[Leg, ...] = ()
     # Parts of the file that hold orders and were not read, in words.
     unread: tuple[str, ...] = ()
+    # Only a sheet that we built knows its venue.
+    venue: Venue | None = None
 
     def column(self, key: str | int) -> str:
         key = "volume" if self.products and isinstance(key, int) else key
@@ -135,6 +139,14 @@ class Sheet:
         """The grid, with finer ticks if the sheet's figures need them."""
         prices = (row.price for row in self.rows if row.price is not None)
         return grid.refined(prices, (mw for row in self.rows for mw in row.volumes.values()))
+
+    @property
+    def summary(self) -> str:
+        return f"{self.name}: {count(len(self.rows), 'order')}"
+
+    def _records(self) -> Iterator[Record]:
+        header, *rows = self.table()
+        return (dict(zip(map(str, header), row, strict=False)) for row in rows)
 
 
 _LEG_HEADERS = (

@@ -8,9 +8,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from advisor.model.calendar import Calendar
-from advisor.model.errors import InputError
+from advisor.model.errors import InputError, at
 from advisor.model.grid import Grid, Slot, back_to_back
-from advisor.model.schema import Document, Number, Strict, at
+from advisor.model.schema import Document, Number, Strict
 from advisor.model.words import listed, plain
 
 Allocation = Literal["merit", "welfare"]

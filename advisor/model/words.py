@@ -1,8 +1,16 @@
 """Figures and lists as a trader writes them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import groupby
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Control characters are spelled out, so that a file cannot drive the terminal."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def plain(value: Decimal) -> str:
@@ -19,6 +27,10 @@ def priced(value: Decimal) -> str:
     """A price with two decimals, or more where it has more."""
     whole, _, decimals = plain(value).partition(".")
     return f"{whole}.{decimals:0<2}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

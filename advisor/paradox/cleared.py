@@ -1,16 +1,18 @@
 """The result of clearing one auction."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
 from advisor.model.auction import Auction, Outcome
 from advisor.model.sheet import Sheet
+from advisor.model.tabular import Record, Tabular
 from advisor.model.venue import Allocation
-from advisor.paradox.reasons import OrderResult
+from advisor.paradox.reasons import ORDER_COLUMNS, OrderResult
 
 
-@dataclass(frozen=True)
-class ClearedAuction:
+@dataclass(frozen=True, repr=False)
+class ClearedAuction(Tabular):
     sheet: Sheet
     auction: Auction
     outcome: Outcome
@@ -50,3 +52,15 @@ class ClearedAuction:
         return tuple(
             book.grid.mw(abs(volumes.get(t, 0)) * ratio) for t in range(len(book.grid.slots))
         )
+
+    _shown = ORDER_COLUMNS
+
+    @property
+    def summary(self) -> str:
+        venue = self.auction.venue
+        line = f"{venue.name}, {self.rule} rule: welfare {self.welfare:,.2f} {venue.currency}"
+        unproven = f"; valid but UNPROVEN, with a gap of up to {self.gap:,.2f}"
+        return line if self.proven else line + unproven
+
+    def _records(self) -> Iterator[Record]:
+        return (order.record() for order in self.orders)

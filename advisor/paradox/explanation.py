@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from advisor.model.order import Book
 from advisor.model.published import Label, Published
+from advisor.model.tabular import Record, Tabular
 from advisor.model.venue import Clearing, Venue
 from advisor.paradox.evidence import Evidence
-from advisor.paradox.reasons import OrderResult, describe
+from advisor.paradox.reasons import ORDER_COLUMNS, OrderResult, describe, summarise
 from advisor.paradox.tags import Judge, Tag
 
 
@@ -26,11 +27,29 @@ class ExplainedOrder(OrderResult):
     missed_value: float
     missed_periods: tuple[tuple[int, float], ...]
 
+    def record(self) -> Record:
+        label, row = self.label, OrderResult.record(self)
+        row |= {
+            "row": label.line,
+            "product": label.product or None,
+            "date": label.day and label.day.isoformat(),
+            "published_tag": {None: None, True: "PRB", False: "No"}[label.prb],
+            "inferred": label.inferred,
+            "in_the_money": self.in_the_money,
+        }
+        if label.basket:
+            row |= {"basket": label.basket, "published_code": label.code or None}
+        return row
+
     @property
     def disagrees(self) -> bool:
         if self.label.in_the_money is not None:
             return not self.at_the_money and self.label.in_the_money != self.in_the_money
         return self.label.prb is not None and self.label.prb != (self.tag is Tag.PRB)
+
+
+# How many PRBs get a picture.
+MOST_CASES = 2
 
 
 class Case(NamedTuple):
@@ -54,8 +73,8 @@ class UnitSummary:
         return self.prbs / self.orders
 
 
-@dataclass(frozen=True)
-class Explanation:
+@dataclass(frozen=True, repr=False)
+class Explanation(Tabular):
     file: str
     venue: Venue
     orders: Sequence[ExplainedOrder]
@@ -84,6 +103,19 @@ class Explanation:
     def compared(self) -> int:
         """How many orders have a published tag or rejection code to compare with."""
         return sum((o.label.prb, o.label.in_the_money) != (None, None) for o in self.orders)
+
+    _shown = ORDER_COLUMNS
+
+    @property
+    def summary(self) -> str:
+        return summarise(self.orders)
+
+    def _records(self) -> Iterator[Record]:
+        for order in self.orders:
+            yield order.record() | {
+                "missed_mwh": order.missed_mwh,
+                "missed_value": order.missed_value,
+            }
 
 
 @dataclass(frozen=True)

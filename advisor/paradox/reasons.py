@@ -1,9 +1,10 @@
 """Each order's result, with the reason in a trader's words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from advisor.model.words import listed
+from advisor.model.tabular import Record
+from advisor.model.words import count, listed
 from advisor.paradox.tags import Cause, Judge, Tag, Verdict
 
 
@@ -19,6 +20,30 @@ class OrderResult:
     tag: Tag
     reason: str
     family_delta_p: float | None
+
+    def record(self) -> Record:
+        """These keys are public, in JSON and in rows."""
+        return {
+            "id": self.id,
+            "portfolio": self.portfolio,
+            "ratio": self.ratio,
+            "delta_p": self.delta_p,
+            "family_delta_p": self.family_delta_p,
+            "tag": str(self.tag),
+            "reason": self.reason,
+        }
+
+
+ORDER_COLUMNS = ("id", "portfolio", "ratio", "delta_p", "tag", "reason")
+
+
+def summarise(orders: Sequence[OrderResult]) -> str:
+    rejected = sum(not order.ratio for order in orders)
+    prbs = sum(order.tag is Tag.PRB for order in orders)
+    return (
+        f"{count(len(orders), 'order')}: {len(orders) - rejected:,} accepted, {rejected:,} "
+        f"rejected, {prbs:,} of them paradoxically"
+    )
 
 
 _WORDING = {

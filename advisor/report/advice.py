@@ -1,21 +1,15 @@
-"""A recommendation on the terminal."""
+"""The outline of a recommendation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from advisor.evaluation.advice import Advice
 from advisor.model.published import Replayed
-from advisor.model.words import count
+from advisor.model.words import count, sentence
+from advisor.report import wording
 from advisor.report.figures import interval
 from advisor.report.market_facts import fidelity_facts, market_facts
-from advisor.report.terminal import Screen
-from advisor.report.wording import (
-    headline,
-    missed_means,
-    run_facts,
-    sheet_warnings,
-    stress_facts,
-    why,
-)
+from advisor.report.outline import PICTURES, Bullets, Line, Section, TextTable, listing
+from advisor.report.sheet import sheet_table
 
 MONEY = {"profit": "Profit", "prb_probability": "PRB chance", "regret": "Regret"}
 RISK = {
@@ -27,78 +21,45 @@ RISK = {
 PAIRED = {"profit": "Profit", "regret": "Regret", "missed_value": "Missed value"}
 
 
-def show_advice(screen: Screen, advice: Advice) -> None:
+def outline(advice: Advice, page: bool) -> Iterator[Section]:
     chosen, currency = advice.structure(advice.recommended), advice.venue.currency
     if isinstance(advice.market, Replayed):
-        screen.heading("How far to trust the replay")
-        screen.bullets(fidelity_facts(advice.market))
-    advised = not (advice.priced_out or advice.never_clears)
-    screen.heading(headline(advice), "bold green" if advised else "bold yellow")
-    if advised:
-        screen.line(f"{chosen.description[0].upper()}{chosen.description[1:]}.")
-    screen.bullets(why(advice))
-
-    if warnings := sheet_warnings(advice):
-        screen.heading("Warnings", "bold yellow")
-        screen.bullets(warnings)
-    screen.heading(f"For one day, in {currency}, with 95% intervals")
-    _table(screen, metric_rows(advice, MONEY))
-    screen.heading("Exposure for one day")
-    _table(screen, metric_rows(advice, RISK))
+        yield from listing("How far to trust the replay", fidelity_facts(advice.market))
+    title, why = advice.summary, Bullets(wording.why(advice))
+    if advice.priced_out or advice.never_clears:
+        yield Section(title, [why], "warning", headline=True)
+    else:
+        yield Section(title, [Line(sentence(chosen.description)), why], "good", headline=True)
+    yield from listing("Warnings", wording.sheet_warnings(advice), "warning")
+    yield Section(f"For one day, in {currency}, with 95% intervals", [_metrics(advice, MONEY)])
+    risk, key = _metrics(advice, RISK), Line(wording.missed_means(advice), "aside")
     if len(advice.structures) > 1:
-        screen.heading(f"Against {chosen.name}, paired day by day")
-        _table(screen, paired_rows(advice))
-    screen.line(missed_means(advice), "dim")
-
-    if advice.stress:
-        screen.heading("Shifted markets")
-        screen.bullets(stress_facts(advice))
-
-    screen.heading(f"Sheet: {chosen.name} ({count(len(chosen.sheet.rows), 'order')})")
-    screen.sheet(chosen.sheet)
-    screen.heading(f"Market assumed: {advice.market.name}, on {advice.venue.name}")
-    screen.bullets([*market_facts(advice.market, currency), run_facts(advice)])
-    screen.notes(remarks(advice))
-    if advice.written:
-        screen.heading("Written")
-        screen.bullets(advice.written)
+        yield Section("Exposure for one day", [risk])
+        yield Section(f"Against {chosen.name}, paired day by day", [_paired(advice), key])
+    else:
+        yield Section("Exposure for one day", [risk, key])
+    yield PICTURES
+    yield from listing("Shifted markets", wording.stress_facts(advice))
+    size = count(len(chosen.sheet.rows), "order")
+    yield Section(f"Sheet: {chosen.name} ({size})", [sheet_table(chosen.sheet, advice.venue)])
+    assumed = [*market_facts(advice.market, currency), wording.run_facts(advice)]
+    yield from listing(f"Market assumed: {advice.market.name}, on {advice.venue.name}", assumed)
+    left_out = (f"{item.name} is left out: {item.reason}." for item in advice.left_out)
+    yield from listing("Notes", [*left_out, *advice.notes])
+    yield from listing("Written", advice.written)
 
 
-def _table(screen: Screen, rows: list[list[str]]) -> None:
-    screen.table(rows[0], rows[1:])
+def _metrics(advice: Advice, metrics: Mapping[str, str]) -> TextTable:
+    rows = []
+    for structure in advice.structures:
+        name = f"{structure.name} *" if structure.name == advice.recommended else structure.name
+        rows.append([name, *(interval(structure.metrics[metric], metric) for metric in metrics)])
+    return TextTable(["Structure", *metrics.values()], rows)
 
 
-def metric_rows(advice: Advice, metrics: Mapping[str, str]) -> list[list[str]]:
-    """A header, then a row for each structure."""
-    return [
-        ["Structure", *metrics.values()],
-        *(
-            [
-                s.name + " *" * (s.name == advice.recommended),
-                *(interval(s.metrics[m], m) for m in metrics),
-            ]
-            for s in advice.structures
-        ),
-    ]
-
-
-def paired_rows(advice: Advice) -> list[list[str]]:
-    return [
-        ["Structure", *PAIRED.values(), "Orders"],
-        *(
-            [
-                s.name,
-                *(interval(s.differences[m], m, signed=True) for m in PAIRED),
-                str(len(s.sheet.rows)),
-            ]
-            for s in advice.structures
-            if s.name != advice.recommended
-        ),
-    ]
-
-
-def remarks(advice: Advice) -> list[str]:
-    return [
-        *(f"{item.name} is left out: {item.reason}." for item in advice.left_out),
-        *advice.notes,
-    ]
+def _paired(advice: Advice) -> TextTable:
+    rows = []
+    for other in (s for s in advice.structures if s.name != advice.recommended):
+        gaps = (interval(other.differences[metric], metric, signed=True) for metric in PAIRED)
+        rows.append([other.name, *gaps, str(len(other.sheet.rows))])
+    return TextTable(["Structure", *PAIRED.values(), "Orders"], rows)

@@ -1,27 +1,19 @@
-"""A cleared auction, and tagged orders, on the terminal."""
+"""The outline of a cleared auction, and the cells of tagged orders."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from advisor.model.words import count, plain, priced
+from advisor.model.words import plain, priced
 from advisor.paradox.cleared import ClearedAuction
-from advisor.paradox.reasons import OrderResult
+from advisor.paradox.reasons import OrderResult, summarise
 from advisor.paradox.tags import Tag
-from advisor.report.terminal import Screen
+from advisor.report.outline import PICTURES, Line, Section, TextTable, listing, period_table
+from advisor.report.sheet import sheet_table
 
-MOST_ORDERS = 60
+MOST_ORDERS, MOST_ON_A_PAGE = 60, 200
 ORDER_HEADER = ("Order", "Taken", "DeltaP", "Tag", "Reason")
 
 R = TypeVar("R", bound=OrderResult)
-
-
-def summary(orders: Sequence[OrderResult]) -> str:
-    rejected = sum(not order.ratio for order in orders)
-    prbs = sum(order.tag is Tag.PRB for order in orders)
-    return (
-        f"{count(len(orders), 'order')}: {len(orders) - rejected:,} accepted, {rejected:,} "
-        f"rejected, {prbs:,} of them paradoxically"
-    )
 
 
 def delta(value: float) -> str:
@@ -42,27 +34,29 @@ def worth_showing(orders: Sequence[R], most: int) -> Sequence[R]:
     return sorted(tagged, key=lambda order: -abs(order.delta_p))[:most]
 
 
-def show_orders(screen: Screen, orders: Sequence[OrderResult], most: int = MOST_ORDERS) -> None:
-    screen.heading(summary(orders))
-    if shown := worth_showing(orders, most):
-        screen.table(ORDER_HEADER, map(order_cells, shown), (0, 3, 4))
-    if len(shown) < len(orders):
-        screen.line(
-            f"Only tagged orders are shown, {most} at most; --json lists every order.", "dim"
-        )
-
-
-def outcome_line(cleared: ClearedAuction) -> str:
-    venue = cleared.auction.venue
-    line = f"{venue.name}, {cleared.rule} rule: welfare {cleared.welfare:,.2f} {venue.currency}"
-    return (
-        line
-        if cleared.proven
-        else f"{line}; valid but UNPROVEN, with a gap of up to {cleared.gap:,.2f}"
+def outline(cleared: ClearedAuction, page: bool) -> Iterator[Section]:
+    venue, grid, orders = cleared.auction.venue, cleared.auction.book.grid, cleared.orders
+    yield Section(
+        cleared.summary, [period_table(grid.period_name, _price_rows(cleared))], headline=True
     )
+    yield PICTURES
+    most = MOST_ON_A_PAGE if page else MOST_ORDERS
+    rows = [order_cells(order) for order in worth_showing(orders, most)]
+    parts: list[Line | TextTable] = [TextTable(ORDER_HEADER, rows, (0, 3, 4))] if rows else []
+    if len(rows) < len(orders):
+        parts.append(
+            Line(
+                f"Only tagged orders are shown, {most} at most; --json lists every order.", "aside"
+            )
+        )
+    yield Section(summarise(orders), parts)
+    if page:
+        cut = f": the first {most} orders" if len(orders) > most else ""
+        yield Section(f"The book{cut}", [sheet_table(cleared.sheet, venue, most)])
+    yield from listing("Notes", cleared.notes)
 
 
-def price_rows(cleared: ClearedAuction) -> list[list[str]]:
+def _price_rows(cleared: ClearedAuction) -> list[list[str]]:
     grid, prices, volumes, rows = cleared.auction.book.grid, cleared.prices, cleared.volumes, []
     sold = "of blocks, net" if cleared.auction.venue.buy_blocks else "sold"
     for product, slots in grid.slots_of.items():
@@ -70,10 +64,3 @@ def price_rows(cleared: ClearedAuction) -> list[list[str]]:
         rows.append([label, *(priced(prices[slot]) for slot in slots.values())])
         rows.append([f"{product} MW {sold}".strip(), *(plain(volumes[s]) for s in slots.values())])
     return rows
-
-
-def show_cleared(screen: Screen, cleared: ClearedAuction) -> None:
-    screen.heading(outcome_line(cleared))
-    screen.period_table(cleared.auction.book.grid.period_name, price_rows(cleared))
-    show_orders(screen, cleared.orders)
-    screen.notes(cleared.notes)

@@ -18,8 +18,7 @@ if TYPE_CHECKING:  # `validate` starts quicker without these
     from advisor.evaluation.calibration import Calibration
     from advisor.evaluation.profile import MarketProfile, Percentiles
     from advisor.paradox.cleared import ClearedAuction
-    from advisor.paradox.explanation import ExplainedOrder, Explanation
-    from advisor.paradox.reasons import OrderResult
+    from advisor.paradox.explanation import Explanation
     from advisor.settlement.payments import Settlement
 
 Document = dict[str, Any]
@@ -49,18 +48,6 @@ def validation_json(validation: Validation) -> Document:
     return document
 
 
-def order_json(order: OrderResult) -> Document:
-    return {
-        "id": order.id,
-        "portfolio": order.portfolio,
-        "ratio": order.ratio,
-        "delta_p": order.delta_p,
-        "family_delta_p": order.family_delta_p,
-        "tag": str(order.tag),
-        "reason": order.reason,
-    }
-
-
 def cleared_json(cleared: ClearedAuction) -> Document:
     return {
         "venue": cleared.auction.venue.name,
@@ -72,23 +59,10 @@ def cleared_json(cleared: ClearedAuction) -> Document:
         "gap": cleared.gap,
         "prices": [float(price) for price in cleared.prices],
         "orders": [
-            order_json(order) | {"accepted_mw": [float(mw) for mw in cleared.accepted_mw(i)]}
+            order.record() | {"accepted_mw": [float(mw) for mw in cleared.accepted_mw(i)]}
             for i, order in enumerate(cleared.orders)
         ],
         "notes": list(cleared.notes),
-    }
-
-
-def _explained(order: ExplainedOrder) -> Document:
-    label = order.label
-    return order_json(order) | {
-        "row": label.line,
-        "product": label.product or None,
-        "date": label.day and label.day.isoformat(),
-        "published_tag": None if label.prb is None else "PRB" if label.prb else "No",
-        "inferred": label.inferred,
-        "in_the_money": order.in_the_money,
-        **({"basket": label.basket, "published_code": label.code or None} if label.basket else {}),
     }
 
 
@@ -97,13 +71,13 @@ def explanation_json(explanation: Explanation) -> Document:
         return round(value, 6) if isinstance(value, float) else value
 
     return {
-        "orders": [_explained(order) for order in explanation.orders],
+        "orders": [order.record() for order in explanation.orders],
         "units": [
             {key: rounded(value) for key, value in asdict(unit).items()}
             | {"prb_rate": unit.prb_rate}
             for unit in explanation.units
         ],
-        "disagreements": [_explained(order) for order in explanation.disagreements],
+        "disagreements": [order.record() for order in explanation.disagreements],
         "notes": list(explanation.notes),
     }
 

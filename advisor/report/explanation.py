@@ -1,18 +1,56 @@
-"""An explained result on the terminal. A long one is summarised."""
+"""The outline of an explained result. A long one is summarised."""
+
+from collections.abc import Iterator
 
 from advisor.model.words import count
 from advisor.paradox.explanation import ExplainedOrder, Explanation, UnitSummary
-from advisor.report.cleared import ORDER_HEADER, order_cells, summary, worth_showing
-from advisor.report.terminal import Screen
+from advisor.report.cleared import MOST_ON_A_PAGE, ORDER_HEADER, order_cells, worth_showing
+from advisor.report.outline import PICTURES, Bullets, Line, Section, TextTable, listing
 
 MOST_IN_FULL, MOST_SHOWN, MOST_UNITS = 40, 12, 15
 
 
-def unit_header(currency: str) -> list[str]:
-    return ["Unit", "Orders", "Rejected", "PRBs", "PRB rate", "Missed MWh", f"Missed {currency}"]
+def outline(explanation: Explanation, page: bool) -> Iterator[Section]:
+    orders, units, differing = explanation.orders, explanation.units, explanation.disagreements
+    most, most_units = (MOST_ON_A_PAGE, MOST_ON_A_PAGE) if page else (MOST_SHOWN, MOST_UNITS)
+    shown = orders if len(orders) <= MOST_IN_FULL else worth_showing(orders, most)
+    rows = [_placed_cells(order) for order in shown]
+    parts: list[Line | Bullets | TextTable] = (
+        [TextTable(ORDER_HEADER, rows, (0, 3, 4))] if rows else []
+    )
+    if len(shown) < len(orders):
+        tagged = count(len(shown), "tagged order")
+        narrow = (
+            "Narrow with --portfolio, --product, --from and --to, or get every order with --json."
+        )
+        parts.append(
+            Line(
+                f"Shown: {tagged}, furthest from the money first. {narrow}",
+                "aside",
+            )
+        )
+    yield Section(explanation.summary, parts, headline=True)
+
+    cut = f": the {most_units} of {len(units):,} that missed most" if units[most_units:] else ""
+    header = ["Unit", "Orders", "Rejected", "PRBs", "PRB rate", "Missed MWh"]
+    table = TextTable(
+        [*header, f"Missed {explanation.venue.currency}"],
+        list(map(_unit_cells, units[:most_units])),
+    )
+    key = Line("Missed: PRBs, their children in the money, and curtailed volume.", "aside")
+    yield Section(f"By unit{cut}", [table, key])
+    yield PICTURES
+    if explanation.compared:
+        parts = [Bullets([_disagreement(order) for order in differing[:most]])]
+        if len(differing) > most:
+            parts.append(
+                Line(f"And {len(differing) - most:,} more; --json lists them all.", "aside")
+            )
+        yield Section(_agreement(explanation), parts)
+    yield from listing("Notes", explanation.notes)
 
 
-def unit_cells(unit: UnitSummary) -> list[str]:
+def _unit_cells(unit: UnitSummary) -> list[str]:
     return [
         unit.portfolio or "(unnamed)",
         *(f"{number:,}" for number in (unit.orders, unit.rejected, unit.prbs)),
@@ -22,7 +60,7 @@ def unit_cells(unit: UnitSummary) -> list[str]:
     ]
 
 
-def placed_cells(order: ExplainedOrder) -> list[str]:
+def _placed_cells(order: ExplainedOrder) -> list[str]:
     """An order's cells, with its unit, product and day ahead of the reason."""
     *cells, reason = order_cells(order)
     label = order.label
@@ -31,7 +69,7 @@ def placed_cells(order: ExplainedOrder) -> list[str]:
     return [*cells, f"{place}: {reason}" if place else reason]
 
 
-def agreement(explanation: Explanation) -> str:
+def _agreement(explanation: Explanation) -> str:
     compared, differing = explanation.compared, len(explanation.disagreements)
     share = f"{compared - differing:,} of {count(compared, 'order')}"
     if explanation.venue.clearing.by_basket:
@@ -39,42 +77,14 @@ def agreement(explanation: Explanation) -> str:
     return f"Our tag agrees with the published one on {share}"
 
 
-def disagreement(order: ExplainedOrder) -> str:
+def _disagreement(order: ExplainedOrder) -> str:
     theirs = "PRB" if order.label.prb else "No"
     ours = order.tag.value
     if order.label.in_the_money is not None:
-        theirs, ours = (
-            f"code {order.label.code}",
-            f"{'in' if order.in_the_money else 'out of'} the money",
-        )
+        theirs = f"code {order.label.code}"
+        ours = "in the money" if order.in_the_money else "out of the money"
     guessed = ", inferred" if order.label.inferred else ""
     return (
         f"Order {order.id} (row {order.label.line}{guessed}): published {theirs}, "
         f"ours {ours}; {order.reason}"
     )
-
-
-def show_explanation(screen: Screen, explanation: Explanation) -> None:
-    orders, units = explanation.orders, explanation.units
-    screen.heading(summary(orders))
-    shown = orders if len(orders) <= MOST_IN_FULL else worth_showing(orders, MOST_SHOWN)
-    if shown:
-        screen.table(ORDER_HEADER, map(placed_cells, shown), text=(0, 3, 4))
-    if len(shown) < len(orders):
-        screen.line(
-            f"Shown: {count(len(shown), 'tagged order')}, furthest from the money first. Narrow "
-            "with --portfolio, --product, --from and --to, or get every order with --json.",
-            "dim",
-        )
-    more = (
-        f": the {MOST_UNITS} of {len(units):,} that missed most" if len(units) > MOST_UNITS else ""
-    )
-    screen.heading(f"By unit{more}")
-    screen.table(unit_header(explanation.venue.currency), map(unit_cells, units[:MOST_UNITS]))
-    screen.line("Missed: PRBs, their children in the money, and curtailed volume.", "dim")
-    if explanation.compared:
-        screen.heading(agreement(explanation))
-        screen.bullets(map(disagreement, explanation.disagreements[:MOST_SHOWN]))
-        if (rest := len(explanation.disagreements) - MOST_SHOWN) > 0:
-            screen.line(f"And {rest:,} more; --json lists them all.", "dim")
-    screen.notes(explanation.notes)

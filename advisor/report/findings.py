@@ -1,55 +1,41 @@
-"""Validation findings on the terminal."""
+"""The outline of a validation."""
 
-from advisor.model.words import count, listed
-from advisor.report.terminal import Screen
+from collections.abc import Iterator
+
+from advisor.model.words import count, some
+from advisor.report.outline import Bullets, Line, Section
 from advisor.rules.finding import SheetReport
 from advisor.rules.validation import Validation
 
 MOST_ROOTS = 10
 
 
-def show_validation(screen: Screen, validation: Validation) -> None:
-    for report in validation.sheets:
-        show_findings(screen, report)
+def outline(validation: Validation, page: bool) -> Iterator[Section]:
+    yield from map(_sheet, validation.sheets)
     if mended := validation.fixed:
-        screen.heading(f"Wrote {mended.report.file} with {count(len(mended.changes), 'change')}")
-        screen.bullets(
-            f"Row {change.row}: {change.message}" if change.row else change.message
-            for change in mended.changes
-        )
-        show_findings(screen, mended.report)
+        changes = [f"Row {c.row}: {c.message}" if c.row else c.message for c in mended.changes]
+        title = f"Wrote {mended.report.file} with {count(len(changes), 'change')}"
+        yield Section(title, [Bullets(changes)])
+        yield _sheet(mended.report)
 
 
-def show_findings(screen: Screen, report: SheetReport) -> None:
-    errors = sum(finding.severity == "error" for finding in report.findings)
-    tallies = (
-        (report.orders, "order"),
-        (errors, "error"),
-        (len(report.findings) - errors, "warning"),
-    )
-    summary = ", ".join(count(number, noun) for number, noun in tallies if number)
-    verdict, colour = ("valid", "green") if report.valid else ("not valid", "red")
-    if report.valid and not report.complete:
-        verdict, colour = "no error found, but only partly checked", "yellow"
-    screen.heading(f"{report.file}: {verdict} ({summary})", f"bold {colour}")
+def _sheet(report: SheetReport) -> Section:
     alike: dict[tuple[int, int], list[str]] = {}
     for family in report.families:
         alike.setdefault((family.size, family.generations), []).append(family.root)
+    lines = []
     for (size, generations), roots in alike.items():
-        more = [f"{len(roots) - MOST_ROOTS:,} more"] * (len(roots) > MOST_ROOTS)
-        whose = (
-            f"{'Families' if len(roots) > 1 else 'Family'} of {listed(roots[:MOST_ROOTS] + more)}"
-        )
-        screen.line(f"{whose}: {size} blocks in {generations} generations.", indent=2)
+        whose = f"{'Families' if len(roots) > 1 else 'Family'} of {some(roots, MOST_ROOTS)}"
+        lines.append(Line(f"{whose}: {size} blocks in {generations} generations.", indent=2))
     for finding in report.findings:
-        places = [f"row {finding.row}"] * bool(finding.row) + [f"column {finding.column}"] * bool(
-            finding.column
-        )
-        where = f" at {', '.join(places)}" if places else ""
-        screen.line(
-            f"{finding.severity} {finding.code}{where}",
-            "red" if finding.severity == "error" else "yellow",
-            2,
-        )
-        for text in (finding.message, f"Rule: {finding.rule}", f"Fix: {finding.fix}"):
-            screen.line(text, indent=4)
+        places = {"row": finding.row, "column": finding.column}
+        where = ", ".join(f"{name} {place}" for name, place in places.items() if place)
+        label = f"{finding.severity} {finding.code}" + (f" at {where}" if where else "")
+        lines.append(Line(label, "bad" if finding.severity == "error" else "warning", 2))
+        texts = finding.message, f"Rule: {finding.rule}", f"Fix: {finding.fix}"
+        lines += [Line(text, indent=4) for text in texts]
+    return Section(
+        report.summary,
+        lines,
+        "bad" if not report.valid else "good" if report.complete else "warning",
+    )

@@ -1,50 +1,33 @@
-"""Each kind of result, and what renders it. Renderers load on use, to keep start-up quick."""
+"""Each kind of result, and what presents it. Outlines load on use, to keep start-up quick."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from advisor.model.gc_pause import gc_paused
+from advisor.model.tabular import Tabular
 from advisor.report import documents
-from advisor.report.terminal import Screen
+from advisor.report.outline import Section
 
-if TYPE_CHECKING:
-    from advisor.evaluation.advice import Advice
-    from advisor.evaluation.calibration import Calibration
-    from advisor.evaluation.profile import MarketProfile
-    from advisor.paradox.cleared import ClearedAuction
-    from advisor.paradox.explanation import Explanation
-    from advisor.rules.validation import Validation
-    from advisor.settlement.payments import Settlement
-
-    Result = (
-        Advice
-        | Validation
-        | ClearedAuction
-        | Explanation
-        | MarketProfile
-        | Calibration
-        | Settlement
-    )
-
-# Class name: the JSON builder, then the module and function for the terminal.
+# Class name: the JSON builder, then the module and function of the outline.
 _KINDS: dict[str, tuple[Any, str, str]] = {
-    "Advice": (documents.advice_json, "advice", "show_advice"),
-    "Validation": (documents.validation_json, "findings", "show_validation"),
-    "ClearedAuction": (documents.cleared_json, "cleared", "show_cleared"),
-    "Explanation": (documents.explanation_json, "explanation", "show_explanation"),
-    "Calibration": (documents.calibration_json, "calibration", "show_calibration"),
-    "Settlement": (documents.settlement_json, "settlement", "show_settlement"),
-    "MarketProfile": (documents.profile_json, "market", "show_profile"),
+    "Advice": (documents.advice_json, "advice", "outline"),
+    "Validation": (documents.validation_json, "findings", "outline"),
+    "ClearedAuction": (documents.cleared_json, "cleared", "outline"),
+    "Explanation": (documents.explanation_json, "explanation", "outline"),
+    "Calibration": (documents.calibration_json, "market", "calibration_outline"),
+    "Settlement": (documents.settlement_json, "settlement", "outline"),
+    "MarketProfile": (documents.profile_json, "market", "profile_outline"),
 }
 
 
-def to_json(result: "Result") -> documents.Document:
+def to_json(result: Tabular) -> documents.Document:
     """The document that `--json` prints for a result."""
     with gc_paused():
         document: documents.Document = _KINDS[type(result).__name__][0](result)
     return document
 
 
-def show(screen: Screen, result: "Result") -> None:
+def outline_of(result: Tabular, page: bool = False) -> list[Section]:
+    """A `page` has room for more rows than the terminal."""
     _, module, function = _KINDS[type(result).__name__]
-    getattr(import_module(f"advisor.report.{module}"), function)(screen, result)
+    return list(getattr(import_module(f"advisor.report.{module}"), function)(result, page))

@@ -1,7 +1,9 @@
-"""An I-SEM settlement on the terminal."""
+"""The outline of an I-SEM settlement."""
+
+from collections.abc import Iterator
 
 from advisor.model.words import plain, priced
-from advisor.report.terminal import Screen
+from advisor.report.outline import Section, TextTable
 from advisor.settlement.payments import Settlement
 
 MEANINGS = {
@@ -14,38 +16,25 @@ MEANINGS = {
 }
 
 
-def show_settlement(screen: Screen, settlement: Settlement) -> None:
-    screen.heading(f"{settlement.name}: {priced(settlement.totals['total'])} EUR")
-    rows = [
-        [name.upper(), priced(amount), MEANINGS[name]] for name, amount in settlement.totals.items()
-    ]
-    screen.table(["Payment", "EUR", "Meaning"], rows, text=(0, 2))
-    moves = [
-        [
-            period.label,
-            str(a.acceptance),
-            str(a.band),
-            side,
-            priced(price),
-            plain(mwh),
-            plain(undoing),
-        ]
-        for period in settlement.periods
-        for a in period.acceptances
-        for side, price, mwh, undoing in (
-            ("offer", a.inc_price, a.offer_mwh, a.offer_price_only_mwh),
-            ("bid", a.dec_price, a.bid_mwh, a.bid_price_only_mwh),
-        )
-        if mwh
-    ]
-    if moves:
-        screen.heading("Accepted quantities, loss-adjusted")
-        screen.table(
-            ["Half hour", "Acceptance", "Band", "Side", "Price", "MWh", "Price-only MWh"], moves
-        )
+def outline(settlement: Settlement, page: bool) -> Iterator[Section]:
+    totals = settlement.totals
+    rows = [[name.upper(), priced(amount), MEANINGS[name]] for name, amount in totals.items()]
+    yield Section(settlement.summary, [TextTable(["Payment", "EUR", "Meaning"], rows, (0, 2))])
+    rows = []
+    for period in settlement.periods:
+        for a in period.acceptances:
+            where = period.label, str(a.acceptance), str(a.band)
+            offer = "offer", a.inc_price, a.offer_mwh, a.offer_price_only_mwh
+            bid = "bid", a.dec_price, a.bid_mwh, a.bid_price_only_mwh
+            for side, price, mwh, undoing in (offer, bid):
+                if mwh:
+                    rows.append([*where, side, priced(price), plain(mwh), plain(undoing)])
+    if rows:
+        header = ["Half hour", "Acceptance", "Band", "Side", "Price", "MWh", "Price-only MWh"]
+        yield Section("Accepted quantities, loss-adjusted", [TextTable(header, rows)])
     if len(settlement.periods) > 1:
-        screen.heading("By half hour, in EUR")
-        screen.wide_table(
-            ["Half hour", *(name.upper() for name in settlement.totals)],
-            [[period.label, *map(priced, period.totals.values())] for period in settlement.periods],
-        )
+        header = ["Half hour", *(name.upper() for name in totals)]
+        rows = [
+            [period.label, *map(priced, period.totals.values())] for period in settlement.periods
+        ]
+        yield Section("By half hour, in EUR", [TextTable(header, rows, repeated=1)])

@@ -45,13 +45,6 @@ def _figures(advice: Advice, name: str) -> str:
     )
 
 
-def headline(advice: Advice) -> str:
-    if advice.priced_out:
-        return f"{advice.asset.name}: priced out of the market"
-    verdict = "next to nothing clears" if advice.never_clears else f"use {advice.recommended}"
-    return f"{advice.asset.name}: {verdict}"
-
-
 def why(advice: Advice) -> list[str]:
     if advice.priced_out:
         return [_priced_out(advice)]

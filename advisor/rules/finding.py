@@ -12,8 +12,9 @@ from advisor.model.errors import AdvisorError, InputError, Problem
 from advisor.model.grid import Grid
 from advisor.model.order import Book
 from advisor.model.sheet import Row, Sheet
+from advisor.model.tabular import Record, Tabular
 from advisor.model.venue import Venue
-from advisor.model.words import folded, some
+from advisor.model.words import count, folded, some
 
 NOT_CHECKED = "not-checked"
 
@@ -51,8 +52,8 @@ class FamilySize:
     generations: int
 
 
-@dataclass(frozen=True)
-class SheetReport:
+@dataclass(frozen=True, repr=False)
+class SheetReport(Tabular):
     file: str
     orders: int
     findings: tuple[Finding, ...]
@@ -66,6 +67,19 @@ class SheetReport:
     def complete(self) -> bool:
         """False if some of the sheet was not checked, or not against everything."""
         return all(finding.code != NOT_CHECKED for finding in self.findings)
+
+    @property
+    def summary(self) -> str:
+        errors = sum(finding.severity == "error" for finding in self.findings)
+        counts = {"order": self.orders, "error": errors, "warning": len(self.findings) - errors}
+        verdict = "valid" if self.complete else "no error found, but only partly checked"
+        found = ", ".join(count(number, noun) for noun, number in counts.items() if number)
+        return f"{self.file}: {'not valid' if errors else verdict} ({found})"
+
+    _shown = ("file", "severity", "code", "row", "message")
+
+    def _records(self) -> Iterator[Record]:
+        return ({"file": self.file, **vars(finding)} for finding in self.findings)
 
 
 class RuleError(AdvisorError):

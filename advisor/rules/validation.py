@@ -1,7 +1,10 @@
 """The result of validating sheets."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from advisor.model.tabular import Record, Tabular
+from advisor.model.words import some
 from advisor.rules.finding import SheetReport
 from advisor.rules.mend import Change
 
@@ -14,8 +17,8 @@ class Mended:
     report: SheetReport
 
 
-@dataclass(frozen=True)
-class Validation:
+@dataclass(frozen=True, repr=False)
+class Validation(Tabular):
     sheets: tuple[SheetReport, ...]
     fixed: Mended | None = None
 
@@ -23,3 +26,12 @@ class Validation:
     def valid(self) -> bool:
         """True if no sheet, as given, breaks a rule."""
         return all(report.valid for report in self.sheets)
+
+    _shown = SheetReport._shown
+
+    @property
+    def summary(self) -> str:
+        return some([report.summary for report in self.sheets], 3)
+
+    def _records(self) -> Iterator[Record]:
+        return (row for report in self.sheets for row in report._records())

@@ -1,14 +1,14 @@
 """The payments. CPREMIUM and CDISCOUNT are as in I-SEM's "Offer/Bid Price Only Undo Actions"."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from advisor.model.errors import InputError, KeyPath
-from advisor.model.schema import at
-from advisor.model.words import count
+from advisor.model.errors import InputError, KeyPath, at
+from advisor.model.tabular import Record, Tabular
+from advisor.model.words import count, priced
 from advisor.settlement.actions import Actions, ExcludedOffer, HalfHour
 from advisor.settlement.quantities import ZERO, Quantities, profile_of, quantities
 
@@ -40,13 +40,20 @@ class SettledPeriod:
     totals: Mapping[str, Decimal]
 
 
-@dataclass(frozen=True)
-class Settlement:
+@dataclass(frozen=True, repr=False)
+class Settlement(Tabular):
     """`totals` has each component and `total`. A positive amount is paid to the unit."""
 
     name: str
     periods: tuple[SettledPeriod, ...]
     totals: Mapping[str, Decimal]
+
+    @property
+    def summary(self) -> str:
+        return f"{self.name}: {priced(self.totals['total'])} EUR"
+
+    def _records(self) -> Iterator[Record]:
+        return ({"label": period.label, **period.totals} for period in self.periods)
 
 
 def settle_actions(actions: Actions) -> Settlement:

@@ -9,9 +9,9 @@ from jinja2 import Environment, StrictUndefined
 from advisor.evaluation.advice import Advice
 from advisor.paradox.cleared import ClearedAuction
 from advisor.paradox.explanation import Explanation
-from advisor.report.page.advice_page import advice_page
 from advisor.report.page.canvas import with_own_ids
-from advisor.report.page.result_pages import cleared_page, explanation_page
+from advisor.report.page.pictures import advice_pictures, cleared_pictures, explanation_pictures
+from advisor.report.results import outline_of
 from advisor.version import __version__
 
 Paged = Advice | ClearedAuction | Explanation
@@ -28,20 +28,13 @@ class Rerun:
 
 def render(result: Paged, rerun: Rerun) -> str:
     if isinstance(result, Advice):
-        title, sections = advice_page(result)
+        pictures = advice_pictures(result)
     elif isinstance(result, ClearedAuction):
-        title, sections = cleared_page(result)
+        pictures = cleared_pictures(result)
     else:
-        title, sections = explanation_page(result)
-    for s, section in enumerate(sections):
-        section.charts = [chart for chart in section.charts if chart]
-        section.tables = [table for table in section.tables if table.rows]
-        for c, chart in enumerate(section.charts):
-            if chart and chart.svg:
-                chart.svg = with_own_ids(chart.svg, f"s{s}c{c}-")
+        pictures = explanation_pictures(result)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["with_own_ids"] = with_own_ids
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
-    filled = [
-        section for section in sections if section.bullets or section.charts or section.tables
-    ]
-    return template.render(title=title, sections=filled, rerun=rerun, version=__version__)
+    sections = sorted(outline_of(result, page=True), key=lambda section: not section.headline)
+    return template.render(sections=sections, pictures=pictures, rerun=rerun, version=__version__)
