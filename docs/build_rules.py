@@ -4,8 +4,7 @@ from pathlib import Path
 
 from advisor.formats.library import built_in, load_venue
 from advisor.model.venue import Venue
-from advisor.rules import coverage
-from advisor.rules.check import CATALOGUE, UNIT_RULES
+from advisor.rules.check import ALWAYS, CATALOGUE, UNIT_RULES
 
 HERE = Path(__file__).parent
 
@@ -28,7 +27,7 @@ def page() -> str:
     ]
     unit, always = (
         [["Code", "Rule"], ["---"] * 2, *([f"`{rule.code}`", rule.text] for rule in listed)]
-        for listed in (UNIT_RULES, coverage.RULES)
+        for listed in (UNIT_RULES, ALWAYS)
     )
     tables = {
         name: "\n".join(f"| {' | '.join(row)} |" for row in rows)

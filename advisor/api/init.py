@@ -12,7 +12,8 @@ def init(folder: Named = ".", *, examples: bool = False) -> dict[Path, bool]:
     Each path maps to False if a file was there, which is kept.
     """
     copied = {}
-    for source, into in (("templates", ""), ("examples", "examples"))[: 1 + examples]:
+    folders = {"templates": "", "examples": "examples"} if examples else {"templates": ""}
+    for source, into in folders.items():
         for file in sorted(shipped(source).rglob("*.*"), key=lambda path: (len(path.parts), path)):
             target = Path(folder, into) / file.relative_to(shipped(source))
             copied[target] = not (target.exists() or target.is_symlink())

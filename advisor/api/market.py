@@ -52,7 +52,7 @@ def profile_market(
         write_files(written)
     with router_for(options) as router:
         prices, prb_share, rejected = observe(router, run)
-    about = market, venue, run.rule, run.days, run.scenarios.seed
+    about = market, venue, run.allocation, run.days, run.scenarios.seed
     return MarketProfile(
         *about, Percentiles.of(prices), prb_share, rejected, tuple(map(str, written))
     )

@@ -13,15 +13,15 @@ def audit(auction: Auction, outcome: Outcome) -> list[str]:
 
 
 def _acceptance(auction: Auction, outcome: Outcome) -> Iterator[str]:
-    book, rules, ratios = auction.book, auction.venue.clearing, outcome.ratios
+    book, clearing, ratios = auction.book, auction.venue.clearing, outcome.ratios
     for order, ratio, parent in zip(book.orders, ratios, book.parents, strict=True):
         if ratio and not order.min_ratio <= ratio <= 1:
             yield f"order {order.id} has ratio {ratio}, outside {order.min_ratio} to 1"
-        if rules.children_curtailable and any(ratio * mw % 1 for _, mw in order.volumes):
+        if clearing.children_curtailable and any(ratio * mw % 1 for _, mw in order.volumes):
             yield f"order {order.id} is curtailed to a fraction of the volume tick"
         if parent is not None and ratio > ratios[parent]:
             yield f"order {order.id} has a higher ratio than its parent"
-        if parent is not None and ratio and rules.child_needs_full_parent and ratios[parent] < 1:
+        if parent is not None and ratio and clearing.child_needs_full_parent and ratios[parent] < 1:
             yield f"order {order.id} is accepted though its parent is not fully executed"
     for name, members in book.groups.items():
         if sum(ratios[i] for i in members) > 1:

@@ -11,7 +11,9 @@ from advisor.paradox.shortfall import Queue
 from advisor.paradox.tags import Judge
 
 
-def describe_auction(auction: Auction, outcome: Outcome, rule: Allocation) -> list[OrderResult]:
+def describe_auction(
+    auction: Auction, outcome: Outcome, allocation: Allocation
+) -> list[OrderResult]:
     book = auction.book
     judge = Judge(book, outcome.ratios, outcome.prices, auction.venue.clearing)
     queue, supply = Queue(book, outcome.ratios), book.supply(outcome.ratios)
@@ -19,20 +21,20 @@ def describe_auction(auction: Auction, outcome: Outcome, rule: Allocation) -> li
     def paradox(i: int) -> str:
         if outcome.gap:
             return "in the money; the result is unproven, so a better one might accept it"
-        return _why_paradoxical(auction, rule, queue, supply, i)
+        return _why_paradoxical(auction, allocation, queue, supply, i)
 
     return [describe(judge, i, paradox) for i in range(len(book.orders))]
 
 
 def _why_paradoxical(
-    auction: Auction, rule: Allocation, queue: Queue, supply: Sequence[Exact], i: int
+    auction: Auction, allocation: Allocation, queue: Queue, supply: Sequence[Exact], i: int
 ) -> str:
     """The reason for a PRB, given the whole auction and its net supply in each slot."""
     book, stairs = auction.book, auction.stairs
     pricing = pricing_of(auction.venue)
     if reason := pricing.lack_of_demand(auction, queue, i):
         return reason
-    if rule == "merit":
+    if allocation == "merit":
         return "its volume would have reached a demand step too cheap for an accepted order"
     after, moved = list(supply), [0] * len(book.grid.slots)
     legs = [(book.orders[m], *leg) for m in book.block(i) for leg in book.orders[m].volumes]

@@ -13,8 +13,10 @@ from advisor.model.grid import Exact
 from advisor.model.venue import Allocation
 
 
-def clear_auction(auction: Auction, rule: Allocation, time_limit: float | None = None) -> Outcome:
-    if rule == "merit":
+def clear_auction(
+    auction: Auction, allocation: Allocation, time_limit: float | None = None
+) -> Outcome:
+    if allocation == "merit":
         return priced_outcome(auction, allocate_by_merit(auction))
     from advisor.clearing.milp.welfare import allocate_by_welfare  # loads Pyomo
 

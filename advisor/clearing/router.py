@@ -36,29 +36,34 @@ class Router:
         self._threads.shutdown(cancel_futures=True)
 
     def clear(
-        self, auction: Auction, rule: Allocation, time_limit: float | None = None
+        self, auction: Auction, allocation: Allocation, time_limit: float | None = None
     ) -> tuple[Outcome, str]:
         """One auction's audited outcome, and the name of the route that it took."""
         # One pass in merit is instant in Python, so it is not worth loading the engine.
-        if rule == "merit":
-            return clear_auction(auction, rule), "reference"
-        if self.may_be_fast and (ratios := allocate_fast(auction, rule, self.progress)) is not None:
+        if allocation == "merit":
+            return clear_auction(auction, allocation), "reference"
+        if (
+            self.may_be_fast
+            and (ratios := allocate_fast(auction, allocation, self.progress)) is not None
+        ):
             return priced_outcome(auction, ratios), "compiled"
         announce_milp(auction.book, time_limit, self.progress)
-        return clear_auction(auction, rule, time_limit), "milp"
+        return clear_auction(auction, allocation, time_limit), "milp"
 
     def clear_each(
-        self, label: str, auctions: Sequence[Auction], rule: Allocation
+        self, label: str, auctions: Sequence[Auction], allocation: Allocation
     ) -> Iterator[Outcome]:
         """Several auctions' audited outcomes, by the reference."""
-        told = silent if rule == "merit" else self.progress
-        slow_route = SlowRoute(label, rule, len(auctions), self.jobs, told)
-        for done, outcome in enumerate(self._by_reference(auctions, rule, slow_route, 1.0), 1):
+        told = silent if allocation == "merit" else self.progress
+        slow_route = SlowRoute(label, allocation, len(auctions), self.jobs, told)
+        for done, outcome in enumerate(
+            self._by_reference(auctions, allocation, slow_route, 1.0), 1
+        ):
             self.progress(label, done, len(auctions))
             yield outcome
 
     def clear_days(
-        self, days: Days, lineups: Sequence[Lineup], rule: Allocation, rough: bool = False
+        self, days: Days, lineups: Sequence[Lineup], allocation: Allocation, rough: bool = False
     ) -> Iterator[Results]:
         """Every lineup on every day, a chunk at a time.
 
@@ -66,10 +71,10 @@ class Router:
         prices is kept at the demand's own, and stays marked UNSOLVED.
         """
         slow_route = SlowRoute(
-            days.label, rule, len(days.numbers) * len(lineups), self.jobs, self.progress
+            days.label, allocation, len(days.numbers) * len(lineups), self.jobs, self.progress
         )
         for start, chunk, results in self._by_engine(
-            days, lineups, rule, self.may_be_fast or rough
+            days, lineups, allocation, self.may_be_fast or rough
         ):
             already_run = max(days.numbers.start - start, 0)
             results.status[:already_run] = SOLVED
@@ -78,7 +83,7 @@ class Router:
             books = [rivals[n].with_lineup(lineups[c]) for n, c in left]
             share = len(left) / results.status[already_run:].size
             outcomes = self._by_reference(
-                [auction for auction, _ in books], rule, slow_route, share
+                [auction for auction, _ in books], allocation, slow_route, share
             )
             for (n, c), (auction, units), outcome in zip(left, books, outcomes, strict=True):
                 results.record((n, c), auction, outcome, units)
@@ -87,18 +92,24 @@ class Router:
             self.progress(days.label, start + chunk.size, days.numbers.stop)
             yield results.part(np.s_[already_run:])
 
-    def left_by_engine(self, days: Days, lineups: Sequence[Lineup], rule: Allocation) -> float:
+    def left_by_engine(
+        self, days: Days, lineups: Sequence[Lineup], allocation: Allocation
+    ) -> float:
         """The share of the first days' clearings that the fast engine cannot settle."""
         first = replace(days, numbers=days.numbers[:CHUNK])
         return float(
-            np.mean(next(self.clear_days(first, lineups, rule, rough=True)).status == UNSOLVED)
+            np.mean(
+                next(self.clear_days(first, lineups, allocation, rough=True)).status == UNSOLVED
+            )
         )
 
     def _by_engine(
-        self, days: Days, lineups: Sequence[Lineup], rule: Allocation, fast: bool
+        self, days: Days, lineups: Sequence[Lineup], allocation: Allocation, fast: bool
     ) -> Iterator[tuple[int, Chunk, Results]]:
         """Each chunk with its first day's number. Threads work a few chunks ahead."""
-        engine = FastLineups(days.venue, days.grid, rule, lineups if fast else (), self.progress)
+        engine = FastLineups(
+            days.venue, days.grid, allocation, lineups if fast else (), self.progress
+        )
 
         def clear(start: int) -> tuple[int, Chunk, Results]:
             chunk = days.draw(start // CHUNK, min(CHUNK, days.numbers.stop - start))
@@ -117,9 +128,13 @@ class Router:
             yield pending.popleft().result()
 
     def _by_reference(
-        self, auctions: Sequence[Auction], rule: Allocation, slow_route: SlowRoute, share: float
+        self,
+        auctions: Sequence[Auction],
+        allocation: Allocation,
+        slow_route: SlowRoute,
+        share: float,
     ) -> Iterator[Outcome]:
-        cleared = self._workers.map(timed_clearing, [(auction, rule) for auction in auctions])
+        cleared = self._workers.map(timed_clearing, [(auction, allocation) for auction in auctions])
         for done, (outcome, seconds) in enumerate(cleared, 1):
             self.slow_clearings += 1
             slow_route.record(seconds, share, last=done == len(auctions))

@@ -29,10 +29,10 @@ class SlowRoute:
     """Times a run's first slow clearings, and tells the user once."""
 
     def __init__(
-        self, label: str, rule: Allocation, clearings: int, jobs: int, progress: Progress
+        self, label: str, allocation: Allocation, clearings: int, jobs: int, progress: Progress
     ) -> None:
         self.label, self.clearings = label, clearings
-        self.solver = "the MILP solver" if rule == "welfare" else "the plain Python solver"
+        self.solver = "the MILP solver" if allocation == "welfare" else "the plain Python solver"
         self.jobs, self.progress = jobs, progress
         self.seconds: list[float] = []
         self.told = False

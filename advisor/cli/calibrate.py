@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import advisor
 from advisor.cli import options
-from advisor.cli.options import running
+from advisor.cli.options import execute
 
 
 def calibrate(
@@ -31,14 +30,4 @@ def calibrate(
     as_json: options.Json = False,
 ) -> None:
     """Fit a market to price history."""
-    with running(as_json) as run:
-        calibration = advisor.calibrate(
-            advisor.TableFile(history, worksheet, encoding),
-            product=product,
-            start=start.date() if start else None,
-            end=end.date() if end else None,
-            orders=orders,
-            out=out,
-            **run.simulation(venue, rule, "auto", scenarios, seed, jobs),
-        )
-        run.show(calibration)
+    execute("calibrate", locals(), table="history")

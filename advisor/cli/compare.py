@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument
 
-import advisor
 from advisor.cli import options
-from advisor.cli.options import running
+from advisor.cli.options import execute
 
 
 def compare(
@@ -15,7 +14,7 @@ def compare(
     unit: options.Unit = None,
     objective: options.Objective = "profit",
     max_prb_probability: options.MaxPrb = None,
-    day: options.Day = None,
+    date: options.Day = None,
     period_minutes: options.PeriodMinutes = None,
     worksheet: options.Worksheet = None,
     encoding: options.Encoding = None,
@@ -35,21 +34,4 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Stress-test your own sheets side by side."""
-    with running(as_json) as run:
-        advice = advisor.compare(
-            [advisor.TableFile(sheet, worksheet, encoding) for sheet in sheets],
-            unit=unit,
-            date=day.date() if day else None,
-            period_minutes=period_minutes,
-            market=market,
-            objective=objective,
-            max_prb_probability=max_prb_probability,
-            stress=stress,
-            replay=replay,
-            curves=curves,
-            portfolio=portfolio,
-            product=product,
-            report=report,
-            **run.simulation(venue, rule, engine, scenarios, seed, jobs),
-        )
-        run.show(advice)
+    execute("compare", locals(), table="sheets")

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import advisor
 from advisor.cli import options
-from advisor.cli.options import running
+from advisor.cli.options import execute
 
 
 def explain(
@@ -30,18 +29,4 @@ def explain(
     as_json: options.Json = False,
 ) -> None:
     """Tag a published result; say why each order was rejected."""
-    with running(as_json) as run:
-        explanation = advisor.explain(
-            advisor.TableFile(results, worksheet, encoding),
-            prices=prices,
-            curves=curves,
-            venue=venue,
-            period_minutes=period_minutes,
-            portfolio=portfolio,
-            product=product,
-            start=start.date() if start else None,
-            end=end.date() if end else None,
-            report=report,
-            progress=run.progress,
-        )
-        run.show(explanation)
+    execute("explain", locals(), table="results")

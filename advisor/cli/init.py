@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 import advisor
-from advisor.cli.options import running
 
 
 def init(
@@ -16,7 +15,11 @@ def init(
     ] = False,
 ) -> None:
     """Copy starter files to edit. Existing files are kept."""
-    with running(as_json=False) as run:
+    # Imported late, so that --help loads no library.
+    from advisor.cli.output import guarded
+    from advisor.report.terminal import Screen
+
+    with guarded(as_json=False):
         for path, written in advisor.init(folder, examples=examples).items():
-            run.say(f"wrote {path}" if written else f"kept  {path} (already there)")
-        run.say(f"Next: edit {folder / 'unit.yaml'}, then run advisor suggest on it.")
+            Screen().say(f"wrote {path}" if written else f"kept  {path} (already there)")
+        Screen().say(f"Next: edit {folder / 'unit.yaml'}, then run advisor suggest on it.")

@@ -5,13 +5,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import advisor
 from advisor.cli import options
-from advisor.cli.options import running
+from advisor.cli.options import execute
 
 
 def market(
-    name: Annotated[str, Argument(metavar="NAME|FILE", help="A built-in market, or your own.")],
+    market: Annotated[str, Argument(metavar="NAME|FILE", help="A built-in market, or your own.")],
     sample: Annotated[Path | None, Option(metavar="DIR", help="Write one day for clear.")] = None,
     format: options.Format = None,
     venue: options.Venue = None,
@@ -23,11 +22,4 @@ def market(
     as_json: options.Json = False,
 ) -> None:
     """Show what a simulated market looks like."""
-    with running(as_json) as run:
-        profile = advisor.profile_market(
-            name,
-            sample=sample,
-            format=format,
-            **run.simulation(venue, rule, engine, scenarios, seed, jobs),
-        )
-        run.show(profile)
+    execute("profile_market", locals())

@@ -1,14 +1,12 @@
-"""Options that several commands share."""
+"""Options that several commands share, and the call that they all end in."""
 
-from contextlib import AbstractContextManager
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
-if TYPE_CHECKING:
-    from advisor.cli.output import Run
+import advisor
 
 Venue = Annotated[
     str | None,
@@ -79,7 +77,16 @@ Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write a p
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 
-def running(as_json: bool) -> AbstractContextManager["Run"]:
-    from advisor.cli.output import guarded  # imported late, so that --help loads no library
+def execute(call: str, flags: dict[str, Any], table: str = "", slow: bool = True) -> Any:
+    """Print the result of the library's `call`. A command's parameters are that call's keywords.
 
-    return guarded(as_json)
+    `table` is the parameter that --sheet and --encoding are for. A `slow` call shows its progress.
+    """
+    from advisor.cli.output import guarded, keywords, show  # late, so that --help loads no library
+
+    with guarded(flags["as_json"]) as meter:
+        given = keywords(flags, table) | ({"progress": meter} if slow else {})
+        result = getattr(advisor, call)(**given)
+        meter.stop()
+        show(result, flags["as_json"])
+    return result

@@ -6,22 +6,18 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from typer import Exit
 
 from advisor.cli.meter import Meter
+from advisor.formats.source import TableFile
 from advisor.model.errors import InputError, InputWarning, OutputError, Problem, SolverError
 from advisor.model.tabular import Tabular
-from advisor.model.venue import Allocation, Engine
 from advisor.report.results import outline_of, to_json
 from advisor.report.terminal import Screen
 from advisor.rules.finding import RuleError
 from advisor.rules.validation import Validation
-
-if TYPE_CHECKING:
-    from advisor.api.arguments import Simulation
 
 BROKEN_RULE, BAD_INPUT, FAILURE, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 MOST_DEFAULT_JOBS = 8
@@ -33,44 +29,31 @@ def print_json(document: dict[str, Any]) -> None:
     print(json.dumps(document, indent=None if long else 2, allow_nan=False), flush=True)
 
 
-@dataclass(frozen=True)
-class Run:
-    as_json: bool
-    progress: Meter
+def show(result: Tabular, as_json: bool) -> None:
+    if as_json:
+        print_json(to_json(result))
+    else:
+        Screen().draw(outline_of(result))
 
-    def show(self, result: Tabular) -> None:
-        self.progress.stop()
-        if self.as_json:
-            print_json(to_json(result))
+
+def keywords(flags: dict[str, Any], table: str) -> dict[str, Any]:
+    given = {k: v for k, v in flags.items() if k not in ("as_json", "worksheet", "encoding")}
+    if table:
+        how = flags["worksheet"], flags["encoding"]
+        if isinstance(files := flags[table], list):
+            given[table] = [TableFile(file, *how) for file in files]
         else:
-            Screen().draw(outline_of(result))
-
-    def simulation(
-        self,
-        venue: str | None,
-        rule: Allocation | None,
-        engine: Engine,
-        scenarios: int | None,
-        seed: int,
-        jobs: int | None,
-    ) -> "Simulation":
+            given[table] = TableFile(files, *how)
+    if table == "book":
+        given["curves"] = TableFile(flags["curves"], encoding=flags["encoding"])
+    if "jobs" in flags and flags["jobs"] is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return {
-            "venue": venue,
-            "rule": rule,
-            "engine": engine,
-            "scenarios": scenarios,
-            "seed": seed,
-            "jobs": min(cores or 1, MOST_DEFAULT_JOBS) if jobs is None else jobs,
-            "progress": self.progress,
-        }
-
-    def say(self, text: str) -> None:
-        Screen().say(text)
+        given["jobs"] = min(cores or 1, MOST_DEFAULT_JOBS)
+    return given
 
 
 @contextmanager
-def guarded(as_json: bool) -> Iterator[Run]:
+def guarded(as_json: bool) -> Iterator[Meter]:
     """Turn the library's errors into a message and an exit status, with no traceback."""
     errors = Screen(stderr=True)
     meter = Meter(errors)
@@ -80,7 +63,7 @@ def guarded(as_json: bool) -> Iterator[Run]:
 
     def fail(status: int, *problems: Problem, result: Tabular | None = None) -> NoReturn:
         if result is not None and not as_json:
-            Screen().draw(outline_of(result))
+            show(result, as_json)
         for problem in problems:
             tell("error", problem, "red")
         if as_json:
@@ -93,11 +76,11 @@ def guarded(as_json: bool) -> Iterator[Run]:
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: tell("warning", message, "yellow")
             try:
-                yield Run(as_json, meter)
+                yield meter
             finally:
                 meter.stop()
     except RuleError as error:
-        Run(as_json, meter).show(Validation(error.reports))
+        show(Validation(error.reports), as_json)
         raise Exit(BROKEN_RULE) from None
     except OutputError as error:
         fail(BAD_INPUT, *error.problems, result=error.result)

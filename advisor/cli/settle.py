@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument
 
-import advisor
 from advisor.cli import options
-from advisor.cli.options import running
+from advisor.cli.options import execute
 
 
 def settle(
@@ -15,5 +14,4 @@ def settle(
     as_json: options.Json = False,
 ) -> None:
     """I-SEM settlement of accepted and undone offers."""
-    with running(as_json) as run:
-        run.show(advisor.settle(actions))
+    execute("settle", locals(), slow=False)

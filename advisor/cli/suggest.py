@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import advisor
 from advisor.cli import options
-from advisor.cli.options import running
+from advisor.cli.options import execute
 
 
 def suggest(
@@ -16,7 +15,9 @@ def suggest(
     format: options.Format = None,
     objective: options.Objective = "profit",
     max_prb_probability: options.MaxPrb = None,
-    no_search: Annotated[bool, Option("--no-search", help="Standard structures only.")] = False,
+    search: Annotated[
+        bool, Option(" /--no-search", help="Standard structures only.", show_default=False)
+    ] = True,
     venue: options.Venue = None,
     market: options.Market = None,
     stress: options.Stress = False,
@@ -33,21 +34,4 @@ def suggest(
     as_json: options.Json = False,
 ) -> None:
     """Build and stress-test order structures; recommend one."""
-    with running(as_json) as run:
-        advice = advisor.suggest(
-            unit,
-            market=market,
-            objective=objective,
-            max_prb_probability=max_prb_probability,
-            search=not no_search,
-            out=out,
-            format=format,
-            stress=stress,
-            replay=replay,
-            curves=curves,
-            portfolio=portfolio,
-            product=product,
-            report=report,
-            **run.simulation(venue, rule, engine, scenarios, seed, jobs),
-        )
-        run.show(advice)
+    execute("suggest", locals())

@@ -95,9 +95,11 @@ def demand_of(prices: Floats, volumes: Floats, venue: Venue) -> dict[str, Any]:
     wanted = np.where(
         usual > 0, np.maximum(np.rint(usual - spare * (prices < 0).mean(axis=0)), 1), 0
     )
-    overholding = [{"mw": venue.overholding_mw, "price": 0, "caps_price": False}] * bool(spare)
+    steps: list[dict[str, Any]] = [{"mw": wanted.tolist(), "price": top}]
+    if spare:
+        steps.append({"mw": venue.overholding_mw, "price": 0, "caps_price": False})
     return {
-        "demand": [{"mw": wanted.tolist(), "price": top}, *overholding],
+        "demand": steps,
         "demand_variation": round(min(float(high - low) / 2 / Z90, MOST_DEMAND_VARIATION), 3),
     }
 

@@ -75,7 +75,7 @@ class Evaluation:
             asset=self.assets[0],
             venue=market.venue,
             market=market.about,
-            rule=self.run.rule,
+            rule=self.run.allocation,
             scenarios=tally.days,
             seed=market.seed,
             goal=self.plan.goal,
@@ -152,8 +152,8 @@ class Evaluation:
 
     def _cross_check(self, advised: Recommendation) -> Check | None:
         for other in self.run.scenarios.venue.clearing.rules:
-            if other != self.run.rule:
-                run = replace(self.run, label=f"Checking under {other}", rule=other)
+            if other != self.run.allocation:
+                run = replace(self.run, label=f"Checking under {other}", allocation=other)
                 return self._check(other, run, advised)
         return None
 
@@ -164,7 +164,7 @@ class Evaluation:
             yield self._check(shift.name, run, advised)
 
     def _check(self, name: str, run: ScenarioRun, advised: Recommendation) -> Check:
-        if run.rule == "welfare":
+        if run.allocation == "welfare":
             lineups = [[candidate.orders] for candidate in self.candidates]
             slow = run.left_by_engine(self.router, lineups) if self.router.may_be_fast else 1
             affordable = round(CHECK_SOLVES / slow / len(lineups)) if slow else run.days
@@ -184,8 +184,8 @@ class Evaluation:
         index, n = divmod(number, CHUNK)
         day = run.scenarios.chunk(run.stream, index, n + 1).day(n)
         auction, (own,) = day.with_lineup([candidate.orders])
-        outcome, _ = Router("milp").clear(auction, run.rule)
-        orders = describe_auction(auction, outcome, run.rule)
+        outcome, _ = Router("milp").clear(auction, run.allocation)
+        orders = describe_auction(auction, outcome, run.allocation)
         # Where optima tie, the reference may not choose as the engine did.
         for i in (i for i in own if orders[i].tag is Tag.PRB):
             return PrbDay(candidate.name, number + 1, auction, outcome, i, orders[i].reason)

@@ -8,10 +8,12 @@ from advisor.model.published import Fidelity
 from advisor.model.venue import Allocation
 
 
-def fidelity(router: Router, days: Sequence[PublishedDay], rule: Allocation) -> Fidelity:
-    outcomes = router.clear_each(f"Replaying under {rule}", [day.auction for day in days], rule)
+def fidelity(router: Router, days: Sequence[PublishedDay], allocation: Allocation) -> Fidelity:
+    outcomes = router.clear_each(
+        f"Replaying under {allocation}", [day.auction for day in days], allocation
+    )
     ratios, prices = [], []
     for day, outcome in zip(days, outcomes, strict=True):
         ratios += [ours == theirs for ours, theirs in zip(outcome.ratios, day.ratios, strict=True)]
         prices += [outcome.prices[slot] == price for slot, price in day.prices.items()]
-    return Fidelity(rule, sum(ratios), len(ratios), sum(prices), len(prices))
+    return Fidelity(allocation, sum(ratios), len(ratios), sum(prices), len(prices))

@@ -17,17 +17,17 @@ class ScenarioRun:
 
     label: str
     scenarios: Scenarios
-    rule: Allocation
+    allocation: Allocation
     days: int
     stream: int = 0
     rough: bool = False
     first: int = 0
 
     def results(self, router: Router, lineups: Sequence[Lineup]) -> Iterator[Results]:
-        return router.clear_days(self._days(), lineups, self.rule, self.rough)
+        return router.clear_days(self._days(), lineups, self.allocation, self.rough)
 
     def left_by_engine(self, router: Router, lineups: Sequence[Lineup]) -> float:
-        return router.left_by_engine(self._days(), lineups, self.rule)
+        return router.left_by_engine(self._days(), lineups, self.allocation)
 
     def _days(self) -> Days:
         market, numbers = self.scenarios, range(self.first, self.days)

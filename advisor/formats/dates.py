@@ -27,7 +27,7 @@ def moment(cell: str) -> datetime | None:
         raise CellError(f"'{text[:60]}' is not a date such as 2020-03-28 or 28/03/2020")
     time = re.sub(r"^(\d):", r"0\1:", time or "00:00").replace(" UTC", "Z")
     try:
-        century = "20" * (len(year) == 2)
+        century = "20" if len(year) == 2 else ""
         found = datetime.fromisoformat(f"{century}{year}-{month:0>2}-{day:0>2}T{time}")
     except ValueError:
         raise CellError(f"'{text[:60]}' is not a valid date and time") from None

@@ -73,8 +73,12 @@ def epex_sheet(table: Table) -> Sheet:
         for half in "AB"
     }
     repeated = any(k in row.volumes for row in rows for k in third["B"])
-    hours = len(load_venue(DAY_AHEAD_VENUE).calendar.lengths(day, 60)) if day else 24 + repeated
-    absent = [*third["B"] * (hours < 25), *third["A"] * (hours < 24)]
+    hours = (
+        len(load_venue(DAY_AHEAD_VENUE).calendar.lengths(day, 60))
+        if day
+        else (25 if repeated else 24)
+    )
+    absent = {23: third["A"] + third["B"], 24: third["B"], 25: []}[hours]
     for row in rows:
         for k in row.volumes.keys() & absent:
             cause = (

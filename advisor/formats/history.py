@@ -71,10 +71,8 @@ def _figures(table: Table) -> Callable[[list[str]], tuple[str, float | None, flo
 
 
 def _by_efa(table: Table) -> Iterator[Seen]:
-    when, figures = (
-        table.columns_of(Field("day", moment, True), Field("period", efa, True)),
-        _figures(table),
-    )
+    when = table.columns_of(Field("day", moment, True), Field("period", efa, True))
+    figures = _figures(table)
     for cells in table:
         (day, period), (name, price, volume) = when(cells), figures(cells)
         if not table.problems and price is not None:
@@ -104,10 +102,8 @@ def _day_ahead(table: Table) -> Iterator[Seen]:
         if by_time
         else [Field("day", moment, True), Field("period", period_number, True)]
     )
-    when, ordinary = (
-        table.columns_of(*fields),
-        cache(lambda day: len(calendar.lengths(day, 60)) == 24),
-    )
+    when = table.columns_of(*fields)
+    ordinary = cache(lambda day: len(calendar.lengths(day, 60)) == 24)
     for cells in table:
         (start, *period), (name, price, _) = when(cells), figures(cells)
         if not table.problems and price is not None:

@@ -39,7 +39,7 @@ class _Part(Strict):
     model_config = ConfigDict(alias_generator=to_camel, coerce_numbers_to_str=True)
 
 
-class _Period(_Part):
+class _Contract(_Part):
     contract_id: str
     volume: Number
 
@@ -51,7 +51,7 @@ class _Block(_Part):
     linked_to: str = ""
     exclusive_group: str = ""
     is_spread_block: bool = False
-    periods: tuple[_Period, ...]
+    periods: tuple[_Contract, ...]
     # Read-only, in replies.
     state: Any = None
     modifier: Any = None

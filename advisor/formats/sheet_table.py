@@ -93,7 +93,9 @@ def _split_price(table: Table, cells: list[str]) -> str | None:
 
 def _beside(table: Table, periods: list[int]) -> list[int]:
     """Unknown columns next to the periods: a mistyped header there would lose volume."""
-    sides = {table.columns[periods[-1]] + 1, *[table.columns[periods[0]] - 1] * bool(periods[0])}
+    sides = {table.columns[periods[-1]] + 1}
+    if periods[0]:
+        sides.add(table.columns[periods[0]] - 1)
     last = max(n for n, header in enumerate(table.headers) if header)
     return [n for n in sides - set(table.columns.values()) if 0 <= n <= last]
 

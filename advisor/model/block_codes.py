@@ -22,7 +22,8 @@ def links(code: str, link: str, portfolio: str) -> tuple[str | None, tuple[str, 
         return None, (), None
     # Two portfolios may each have a group 1.
     own = f"{portfolio}/{link}" if portfolio else link
-    return link if code == "C02" else None, (own,) * (code == "C04"), own if code == "C88" else None
+    by_code = {"C02": (link, (), None), "C04": (None, (own,), None), "C88": (None, (), own)}
+    return by_code.get(code, (None, (), None))
 
 
 def to_book(sheet: Sheet, venue: Venue, grid: Grid) -> Book:

@@ -81,4 +81,4 @@ class Calendar(Strict):
         """The minute of the day at which each period starts, where 02:00 is skipped or repeated."""
         gained = periods * minutes - self.hours * 60
         starts = (self.start_hour * 60 + n * minutes for n in range(periods))
-        return [start - gained * (start >= 120 + max(gained, 0)) for start in starts]
+        return [start - gained if start >= 120 + max(gained, 0) else start for start in starts]

@@ -65,4 +65,5 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), by_lower, n=1):
         return f"Did you mean '{by_lower[close[0]]}'?"
     names = list(by_lower.values())
-    return f"Choose from: {', '.join(names[:30])}{', ...' * (len(names) > 30)}."
+    more = ", ..." if len(names) > 30 else ""
+    return f"Choose from: {', '.join(names[:30])}{more}."

@@ -80,12 +80,7 @@ class Book:
 
     def needs(self, i: int) -> list[int]:
         """The smallest set of orders that can be accepted with this one in it."""
-        members: dict[int, None] = {}
-        current: int | None = i
-        while current is not None and current not in members:
-            members.update(dict.fromkeys(self.block(current)))
-            current = self.parents[current]
-        return list(members)
+        return self.with_ancestors([i])[::-1]
 
     def with_ancestors(self, positions: Iterable[int]) -> list[int]:
         """Orders and all that they need, parents first. Each is visited once."""
@@ -127,9 +122,12 @@ class Book:
     @cached_property
     def sales(self) -> dict[int, dict[int, int]]:
         """For each slot, what each order there would sell (negative: buy)."""
+        return self.sales_of(range(len(self.orders)))
+
+    def sales_of(self, positions: Iterable[int]) -> dict[int, dict[int, int]]:
         found: dict[int, dict[int, int]] = {}
-        for i, order in enumerate(self.orders):
-            for slot, mw in order.volumes:
+        for i in positions:
+            for slot, mw in self.orders[i].volumes:
                 found.setdefault(slot, {})[i] = -mw
         return found
 

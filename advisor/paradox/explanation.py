@@ -139,11 +139,11 @@ class Selection:
 
 
 def explain_orders(
-    published: Published, selection: Selection, rules: Clearing
+    published: Published, selection: Selection, clearing: Clearing
 ) -> Iterator[ExplainedOrder]:
     """The selection narrows what is shown; every order still counts in the reasons."""
     book, ratios = published.book, published.ratios
-    judge = Judge(book, ratios, published.prices, rules)
+    judge = Judge(book, ratios, published.prices, clearing)
     paradox: Callable[[int], str] = Evidence(published, judge).reason
     narrowed = selection != Selection()
     mwh, money = float(book.grid.mwh_unit), float(book.grid.money_unit)

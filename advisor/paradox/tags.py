@@ -62,10 +62,10 @@ class Judge:
         book: Book,
         ratios: Sequence[Exact],
         prices: Sequence[Exact],
-        rules: Clearing,
+        clearing: Clearing,
     ) -> None:
         self.book, self.ratios, self.prices = book, ratios, prices
-        self.by_basket, self._full_parent = rules.by_basket, rules.child_needs_full_parent
+        self.by_basket, self._full_parent = clearing.by_basket, clearing.child_needs_full_parent
         self.surplus = [book.surplus(i, prices) for i in range(len(book.orders))]
         self._tick = float(book.grid.price_tick)
         self._blocks: dict[int, Exact] = {}

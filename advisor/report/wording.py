@@ -183,9 +183,8 @@ def _risk_limit(advice: Advice) -> list[str]:
     wanted = f"a PRB chance of {limit * 100:g}%"
     if advice.recommended in within:
         unsure = advice.structure(advice.recommended).metrics["prb_probability"].high > limit
-        return [
-            f"It is within your limit, {wanted}{', though not all of its interval is' * unsure}."
-        ]
+        doubt = ", though not all of its interval is" if unsure else ""
+        return [f"It is within your limit, {wanted}{doubt}."]
     if within:
         return [f"On these days it is over your limit, {wanted}. Within it: {listed(within)}."]
     return [f"No structure is within your limit, {wanted}; this is the least risky one found."]

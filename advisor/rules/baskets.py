@@ -153,15 +153,3 @@ def basket_count(context: Context) -> Iterator[Breach]:
             yield Breach(
                 first, "link", found, "Drop alternatives, or make them substitutable children."
             )
-
-
-RULES = (
-    unknown_product,
-    window,
-    basket_parent,
-    basket_size,
-    basket_mixed,
-    order_legs,
-    basket_loop,
-    basket_count,
-)

@@ -2,20 +2,24 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from types import ModuleType
 
 from advisor.model.basket_sheets import basket_sheet
 from advisor.model.errors import InputError, Problem
 from advisor.rules import baskets, costs, coverage, delivery, families, links, orders
 from advisor.rules.finding import Breach, Context, Finding, OrderRule, SheetReport
 
-CATALOGUE = {
-    rule.code: rule
-    for module in (orders, families, links, baskets, delivery)
-    for rule in module.RULES
-}
+
+def _rules_in(*modules: ModuleType) -> list[OrderRule]:
+    return [
+        rule for module in modules for rule in vars(module).values() if isinstance(rule, OrderRule)
+    ]
 
 
-UNIT_RULES = (*delivery.UNIT_RULES, *costs.RULES)
+# Those that a venue may list, those that always apply, and those that need a unit.
+CATALOGUE = {rule.code: rule for rule in _rules_in(orders, families, links, baskets)}
+ALWAYS = _rules_in(coverage)
+UNIT_RULES = _rules_in(delivery, costs)
 # Reserve has limits of its own, which are not checked.
 NOT_FOR_RESERVE = ("basket-count", "unit-size")
 
@@ -23,7 +27,7 @@ NOT_FOR_RESERVE = ("basket-count", "unit-size")
 def check_sheet(context: Context, skip: Collection[str] = ()) -> SheetReport:
     """Every finding at once, in the order of the rows."""
     rules = [CATALOGUE[code] for code in context.venue.rules if code not in skip]
-    rules += coverage.RULES
+    rules += ALWAYS
     if context.asset is not None:
         rules += UNIT_RULES
     findings = [_finding(context, rule, breach) for rule in rules for breach in rule.check(context)]

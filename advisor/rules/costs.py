@@ -22,7 +22,7 @@ from advisor.rules.finding import Breach, Context, rule
 MOST_OUTCOMES = 4096
 
 
-class Acceptance(NamedTuple):
+class Accepted(NamedTuple):
     """A block accepted at a ratio, or several outcomes joined as `parts`.
 
     `margin` is their total before starts, in the grid's units of money.
@@ -31,7 +31,7 @@ class Acceptance(NamedTuple):
     margin: Exact
     block: Sequence[int]
     ratio: Exact
-    parts: tuple["Acceptance", ...] = ()
+    parts: tuple["Accepted", ...] = ()
 
     def accepted(self) -> dict[int, Exact]:
         ratios: dict[int, Exact] = {}
@@ -43,14 +43,14 @@ class Acceptance(NamedTuple):
 
 
 # The worst outcome for each set of periods in which the unit runs, with a bit for each period.
-Acceptances = dict[int, Acceptance]
+WorstByPeriods = dict[int, Accepted]
 
 
 def _starts(running: int) -> int:
     return (running & ~(running << 1)).bit_count()
 
 
-def _keep_worse(outcomes: Acceptances, running: int, outcome: Acceptance) -> None:
+def _keep_worse(outcomes: WorstByPeriods, running: int, outcome: Accepted) -> None:
     if running not in outcomes or outcome.margin < outcomes[running].margin:
         outcomes[running] = outcome
 
@@ -67,20 +67,20 @@ class _WorstCase:
         asked = order.price * sum(mw * weights[slot] for slot, mw in sold.items())
         return asked - self.asset.running_cost(sold)
 
-    def net(self, running: int, outcome: Acceptance) -> Exact:
+    def net(self, running: int, outcome: Accepted) -> Exact:
         return outcome.margin - self.start_cost * _starts(running)
 
-    def of_family(self, family: Sequence[int]) -> tuple[int, Acceptance]:
+    def of_family(self, family: Sequence[int]) -> tuple[int, Accepted]:
         """Margins are linear in the ratios, so the worst has each at 1 or at some member's MAR."""
         book = self.book
         ratios = sorted({1, *(book.orders[i].min_ratio for i in family)})
         # For each block and ratio: its outcomes when it is accepted at that ratio or less.
-        up_to: dict[int, dict[Exact, Acceptances]] = {}
+        up_to: dict[int, dict[Exact, WorstByPeriods]] = {}
         for i in reversed(family):
             if (block := book.block(i))[0] != i:
                 continue
             children = {c: up_to.pop(c) for m in block for c in book.children.get(m, ())}
-            least, found = max(book.orders[m].min_ratio for m in block), Acceptances()
+            least, found = max(book.orders[m].min_ratio for m in block), WorstByPeriods()
             up_to[i] = {}
             for ratio in ratios:
                 if ratio >= least:
@@ -90,16 +90,16 @@ class _WorstCase:
         return min(up_to[family[0]][ratios[-1]].items(), key=lambda item: self.net(*item))
 
     def _at_ratio(
-        self, block: Sequence[int], ratio: Exact, children: dict[int, dict[Exact, Acceptances]]
-    ) -> Acceptances:
+        self, block: Sequence[int], ratio: Exact, children: dict[int, dict[Exact, WorstByPeriods]]
+    ) -> WorstByPeriods:
         orders = self.book.orders
         slots = {slot for i in block for slot in orders[i].slots} if self.start_cost else set()
-        alone = Acceptance(ratio * sum(map(self.margin, block)), block, ratio)
+        alone = Accepted(ratio * sum(map(self.margin, block)), block, ratio)
         outcomes = {sum(1 << slot for slot in slots): alone}
         if self.needs_full_parent and ratio < 1:
             return outcomes
         # Of substitutes, the worst case takes one.
-        choices: dict[tuple[str, ...] | int, Acceptances] = {}
+        choices: dict[tuple[str, ...] | int, WorstByPeriods] = {}
         for child, by_ratio in children.items():
             choice = choices.setdefault(orders[child].groups or child, {})
             for running, outcome in by_ratio[ratio].items():
@@ -111,7 +111,7 @@ class _WorstCase:
                     _keep_worse(
                         outcomes,
                         running | more,
-                        Acceptance(margin, (), 0, (outcome, child_outcome)),
+                        Accepted(margin, (), 0, (outcome, child_outcome)),
                     )
             if len(outcomes) > MOST_OUTCOMES:
                 outcomes = dict(
@@ -169,6 +169,3 @@ def _fix(context: Context, accepted: dict[int, Exact], loss: Exact) -> str:
         return "Give it a MAR, and a price that repays the start at that ratio."
     rise = ceil(Fraction(loss) / sold * Fraction(book.grid.price_tick) / Fraction(tick)) * tick
     return f"Ask {priced(rise)} more for each MWh sold, unless the unit's costs are out of date."
-
-
-RULES = (below_cost,)

@@ -49,6 +49,3 @@ def portfolio_name(context: Context) -> Iterator[Breach]:
             whose = f"{context.asset.name}'s"
         found = f"Orders with no portfolio ({some([row.id for row in blank])}) are taken as {whose}"
         yield Breach(blank[0], "portfolio", found, "Fill in the portfolio.", warning=True)
-
-
-RULES = (not_checked, portfolio_name)

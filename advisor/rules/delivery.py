@@ -5,7 +5,7 @@ volume never breaks a minimum, so checking those smallest outcomes checks them a
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 
 from advisor.assets.asset import Limit
@@ -15,18 +15,9 @@ from advisor.model.words import count, listed, plain, spans
 from advisor.rules.finding import Breach, Context, rule
 
 
-def _sales(context: Context, members: Sequence[int]) -> dict[int, dict[int, int]]:
-    """For each slot, what each of these orders would sell there (negative: buy)."""
-    by_slot: dict[int, dict[int, int]] = {}
-    for i in members:
-        for slot, mw in context.book.orders[i].volumes:
-            by_slot.setdefault(slot, {})[i] = -mw
-    return by_slot
-
-
 def _passed(context: Context, *kinds: str) -> Iterator[tuple[Limit, Exact, Row]]:
     """The asset's limits that some outcome passes, with its use and the last order involved."""
-    sales = _sales(context, context.own_orders)
+    sales = context.book.sales_of(context.own_orders)
     for limit in (limit for limit in context.unit.limits if limit.kind in kinds):
         use: dict[int, Exact] = defaultdict(int)
         for slot in limit.rates:
@@ -64,24 +55,6 @@ def _smallest_outcomes(context: Context) -> Iterator[tuple[int, dict[int, Exact]
                 lines[member] = line
             if member in mine:
                 yield member, sold
-
-
-@rule("unit-size", "A unit offers no more of a product than the venue's limit in any period.")
-def unit_size(context: Context) -> Iterator[Breach]:
-    limit, book = context.venue.limits.unit_mw, context.book
-    if limit is None:
-        return
-    for members in context.units.values():
-        sales, peaks = _sales(context, members), {}
-        for slot, sold in sales.items():
-            peaks[slot] = book.grid.mw(
-                max(book.most(sold), book.most({i: -mw for i, mw in sold.items()}))
-            )
-        if over := sorted(slot for slot, mw in peaks.items() if mw > limit):
-            where = context.grid.say_slots(over)
-            found = f"Up to {plain(max(peaks.values()))} MW are offered in {where}, over {limit} MW"
-            fix = "Offer less. If the unit is allowed more, raise unit_mw in a venue file."
-            yield Breach(context.sheet.rows[max(sales[over[0]])], over[0], found, fix)
 
 
 @rule("over-capacity", "The orders that could be accepted together fit the unit's capacity.")
@@ -153,7 +126,3 @@ def stored_energy(context: Context) -> Iterator[Breach]:
             most = float(limit.most * grid.mwh_unit)
             fix = f"Keep it within {most:g} MWh: buy less, or sell in between."
             yield Breach(row, slot, f"{found} stored", fix)
-
-
-RULES = (unit_size,)
-UNIT_RULES = (over_capacity, below_min_mw, short_run, stored_energy)

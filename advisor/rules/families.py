@@ -73,14 +73,3 @@ def child_other_day(context: Context) -> Iterator[Breach]:
                     f"and its parent {parent.id} in day {spans(days)}"
                 )
                 yield Breach(row, strays[0], found, "Link it to a C01 in its own day.")
-
-
-RULES = (
-    unknown_parent,
-    parent_not_c01,
-    root_has_parent,
-    child_other_portfolio,
-    child_multi_period,
-    child_duplicate_period,
-    child_other_day,
-)

@@ -122,16 +122,3 @@ def loop_count(context: Context) -> Iterator[Breach]:
         if limit is not None and len(loops) > limit:
             found = f"The portfolio has {count(len(loops), 'loop')}, over {limit}"
             yield Breach(loops[limit], "link", found, f"Keep {limit} at most.")
-
-
-RULES = (
-    link_cycle,
-    family_size,
-    family_depth,
-    family_branches,
-    mixed_side_family,
-    missing_link,
-    group_size,
-    loop_shape,
-    loop_count,
-)

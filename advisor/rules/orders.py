@@ -1,4 +1,4 @@
-"""Rules about one order at a time."""
+"""Rules about orders' own figures."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -190,21 +190,19 @@ def crosses_day(context: Context) -> Iterator[Breach]:
             yield Breach(row, slot, found, "Split it into one order for each day.")
 
 
-RULES = (
-    period_count,
-    day_length,
-    missing_id,
-    duplicate_id,
-    unknown_code,
-    empty_order,
-    volume_sign,
-    volume_tick,
-    block_size,
-    missing_price,
-    price_tick,
-    price_range,
-    fixed_ratio,
-    mar_range,
-    not_contiguous,
-    crosses_day,
-)
+@rule("unit-size", "A unit offers no more of a product than the venue's limit in any period.")
+def unit_size(context: Context) -> Iterator[Breach]:
+    limit, book = context.venue.limits.unit_mw, context.book
+    if limit is None:
+        return
+    for members in context.units.values():
+        sales, peaks = book.sales_of(members), {}
+        for slot, sold in sales.items():
+            peaks[slot] = book.grid.mw(
+                max(book.most(sold), book.most({i: -mw for i, mw in sold.items()}))
+            )
+        if over := sorted(slot for slot, mw in peaks.items() if mw > limit):
+            where = context.grid.say_slots(over)
+            found = f"Up to {plain(max(peaks.values()))} MW are offered in {where}, over {limit} MW"
+            fix = "Offer less. If the unit is allowed more, raise unit_mw in a venue file."
+            yield Breach(context.sheet.rows[max(sales[over[0]])], over[0], found, fix)

@@ -140,10 +140,8 @@ def _outcomes(
         if options.sum() > MOST_OUTCOMES:
             return None
         more = np.arange(options.sum()) - np.repeat(options.cumsum() - options, options)
-        taken, used = (
-            np.column_stack([np.repeat(taken, options, axis=0), more]),
-            np.repeat(used, options) + more * share,
-        )
+        taken = np.column_stack([np.repeat(taken, options, axis=0), more])
+        used = np.repeat(used, options) + more * share
     each = [
         [-dict(book.orders[c].volumes).get(slot, 0) // lots[c] for slot in slots] for c in children
     ]

@@ -61,7 +61,7 @@ def prepare(
     candidates: PackedBooks,
     venue: Venue,
     grid: Grid,
-    rule: Allocation,
+    allocation: Allocation,
     linked: bool = True,
 ) -> tuple[Ints, DayBook, Branching, PriceSolver] | None:
     """The settings and scratch arrays. None if the tables are too large, or sums could overflow.
@@ -73,7 +73,7 @@ def prepare(
     ours = _extents(*candidates, days.steps[:0], weights)
     _, _, rank, dearest, demand, bought = map(max, theirs, ours)
     orders, ranks = theirs[0] + ours[0], max(rank, *days.unit_ranks.tolist()) + 1
-    welfare, scale = rule == "welfare", ranks * bought + 1
+    welfare, scale = allocation == "welfare", ranks * bought + 1
     cells = (demand + 1) * (len(grid.slots) + welfare * orders)
     if linked:
         # Shadow prices can stray to a few times the dearest price.
@@ -96,10 +96,10 @@ def clear_packed(
     candidates: PackedBooks,
     venue: Venue,
     grid: Grid,
-    rule: Allocation,
+    allocation: Allocation,
     units: int = 1,
 ) -> Cleared | None:
-    if (prepared := prepare(days, candidates, venue, grid, rule)) is None:
+    if (prepared := prepare(days, candidates, venue, grid, allocation)) is None:
         return None
     results = Results.unsolved(
         len(days.unit_ranks), len(candidates.starts) - 1, units, len(grid.slots)

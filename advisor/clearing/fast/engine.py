@@ -34,7 +34,9 @@ def _warm_up(venue: Venue, progress: Progress, kernel: bool, baskets: bool) -> N
             responses.responses(day, venue, grid, 0)
 
 
-def allocate_fast(auction: Auction, rule: Allocation, progress: Progress) -> list[Exact] | None:
+def allocate_fast(
+    auction: Auction, allocation: Allocation, progress: Progress
+) -> list[Exact] | None:
     """One auction's accepted ratios, or None where the engine is not exact for it."""
     grid, packed = auction.book.grid, pack_book(auction.book, auction.venue)
     if packed is None or (day := pack_days([auction], [0])) is None:
@@ -42,7 +44,7 @@ def allocate_fast(auction: Auction, rule: Allocation, progress: Progress) -> lis
     from advisor.clearing.fast.batch import clear_packed
 
     _warm_up(auction.venue, progress, kernel=True, baskets=False)
-    cleared = clear_packed(day, no_orders(grid), auction.venue, grid, rule)
+    cleared = clear_packed(day, no_orders(grid), auction.venue, grid, allocation)
     if cleared is None or cleared.results.status[0, 0] == UNSOLVED:
         return None
     taken, lots = cleared.taken.tolist(), packed.rows[:, LOTS].tolist()
@@ -56,15 +58,17 @@ class FastLineups:
         self,
         venue: Venue,
         grid: Grid,
-        rule: Allocation,
+        allocation: Allocation,
         lineups: Sequence[Lineup],
         progress: Progress,
     ) -> None:
-        self.venue, self.grid, self.rule = venue, grid, rule
+        self.venue, self.grid, self.allocation = venue, grid, allocation
         self.rows: dict[int, Ints] = {}
         self.choices: dict[int, Choices] = {}
         baskets = (
-            venue.clearing.by_basket and venue.clearing.children_curtailable and rule == "welfare"
+            venue.clearing.by_basket
+            and venue.clearing.children_curtailable
+            and allocation == "welfare"
         )
         for n, lineup in enumerate(lineups):
             orders, units = joined(lineup)
@@ -87,7 +91,9 @@ class FastLineups:
             days = pack_days([day.auction for day in objects], [day.unit_row for day in objects])
         if days is not None and self.rows:
             books, units = PackedBooks.joined(list(self.rows.values())), out.prbs.shape[-1]
-            if cleared := batch.clear_packed(days, books, self.venue, self.grid, self.rule, units):
+            if cleared := batch.clear_packed(
+                days, books, self.venue, self.grid, self.allocation, units
+            ):
                 for array, found in zip(out, cleared.results, strict=True):
                     array[:, list(self.rows)] = found
         if days is not None and self.choices:

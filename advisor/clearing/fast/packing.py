@@ -28,8 +28,8 @@ def pack_book(book: Book, venue: Venue, units: Sequence[range] = ()) -> PackedBo
 
     The blocks of a loop become one row.
     """
-    rules = venue.clearing
-    if not pricing_of(venue).one_buyer or not rules.children_carry_parent:
+    clearing = venue.clearing
+    if not pricing_of(venue).one_buyer or not clearing.children_carry_parent:
         return None
     if any(len(members) > 1 for members in book.groups.values()):
         return None
@@ -46,7 +46,7 @@ def pack_book(book: Book, venue: Venue, units: Sequence[range] = ()) -> PackedBo
             lots, above = 1, -1
         else:
             lone = order.loop is None and len(order.volumes) == 1 and book.parents[parent] is None
-            if not (lone and rules.children_curtailable and order.min_ratio == 0):
+            if not (lone and clearing.children_curtailable and order.min_ratio == 0):
                 return None
             lots, above = -order.volumes[0][1], row_of[parent]
         row_of[i] = next((row_of[m] for m in book.block(i) if m in row_of), len(rows))

@@ -54,10 +54,8 @@ def _truth(cell: str) -> bool | None:
 
 
 def _published(table: Table, venue: Venue, grid: Grid, day: date) -> list[CurveRow]:
-    windows, steps = (
-        list(pairwise(venue.calendar.bounds(day, venue.calendar.period_minutes[0]))),
-        [],
-    )
+    windows = list(pairwise(venue.calendar.bounds(day, venue.calendar.period_minutes[0])))
+    steps = []
     for cells in table:
         product = table.cell(cells, "product", upper, True)
         if product and not re.fullmatch(r"[A-Z]{3}", product):

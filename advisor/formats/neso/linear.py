@@ -39,14 +39,10 @@ def read_linear(source: Source) -> BuyCurves:
     seen = set()
     with open_table(source, LINEAR) as table:
         for cells in table:
-            product, period = (
-                table.cell(cells, "product", upper, True),
-                table.cell(cells, "period", efa, True),
-            )
-            start, executed = (
-                table.cell(cells, "start", moment, True),
-                table.number(cells, "executed", True),
-            )
+            product = table.cell(cells, "product", upper, True)
+            period = table.cell(cells, "period", efa, True)
+            start = table.cell(cells, "start", moment, True)
+            executed = table.number(cells, "executed", True)
             steps = _steps(table, cells)
             if cause := month_first(start, table.cell(cells, "end", moment)):
                 table.problem(cause)

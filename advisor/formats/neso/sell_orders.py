@@ -53,21 +53,15 @@ def read_basket_legs(table: Table) -> list[Leg]:
         Field("cleared", number),
         Field("reason", whole_link, absent=""),
     )
-    order, loop = (
-        group(Field("order", whole_id, absent="")),
-        group(Field("loop", whole_link, absent="")),
-    )
+    order = group(Field("order", whole_id, absent=""))
+    loop = group(Field("loop", whole_link, absent=""))
     legs = []
     for cells in table:
-        basket, name = (
-            table.cell(cells, "link", lambda c: whole_id(c) or None, True),
-            table.id(cells, "id"),
-        )
-        (unit, code, product), (start, end), (number_in_basket,) = (
-            kind(cells),
-            when(cells),
-            order(cells),
-        )
+        basket = table.cell(cells, "link", lambda c: whole_id(c) or None, True)
+        name = table.id(cells, "id")
+        (unit, code, product) = kind(cells)
+        (start, end) = when(cells)
+        (number_in_basket,) = order(cells)
         # With no productID, rows that share an orderID are one order; with neither, each is.
         own = number_in_basket or name or f"row {table.line}"
         leg = Leg(

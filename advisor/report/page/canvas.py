@@ -13,14 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Hatching backs them up.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+SKY = "#56B4E9"
+PURPLE = "#CC79A7"
 INK, GREY = "#1c2530", "#c4c9cf"
 
 _STYLE = {
@@ -60,13 +58,10 @@ def drawing(chart: Chart, height: float = 3.0) -> Iterator[Axes]:
         )
     svg = out.getvalue()
     svg = svg[svg.index("<svg") :]
-    svg = (
-        re.sub(r' (xmlns(:\w+)?|width|height)="[^"]*"', "", svg[: svg.index(">")])
-        + svg[svg.index(">") :]
-    )
-    svg = re.sub(
-        r'<g id="[^"]*"|<style.*?</style>', lambda m: "<g" * m[0].startswith("<g"), svg, flags=re.S
-    )
+    root, rest = svg.split(">", 1)
+    root = re.sub(r' (xmlns(:\w+)?|width|height)="[^"]*"', "", root)
+    rest = re.sub(r"<style.*?</style>", "", re.sub(r'<g id="[^"]*"', "<g", rest), flags=re.S)
+    svg = f"{root}>{rest}"
     chart.svg = Markup(svg)
 
 

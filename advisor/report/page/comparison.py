@@ -47,7 +47,7 @@ def exposure_chart(advice: Advice) -> Chart:
         axes.margins(0.08)
         axes.grid(color="#e8eaed")
         names = [
-            label(s.name, 44) + " (ringed)" * (s.name == advice.recommended)
+            label(s.name, 44) + (" (ringed)" if s.name == advice.recommended else "")
             for s in advice.structures
         ]
         axes.figure.legend(handles, names, loc="outside lower left")
@@ -59,7 +59,7 @@ def period_chart(
 ) -> Chart:
     """Bars for one series, and marked lines with a legend for several."""
     chart, several = Chart(title, caption), len(series) > 1
-    with drawing(chart, 2.8 + 0.17 * len(series) * several) as axes:
+    with drawing(chart, 2.8 + (0.17 * len(series) if several else 0)) as axes:
         handles = []
         for values, colour, marker in zip(
             series.values(), cycle(COLOURS), cycle(MARKERS), strict=False

@@ -29,10 +29,8 @@ def advice_pictures(advice: Advice) -> Pictures:
     pictures: Pictures = {"Comparison": [exposure_chart(advice), by_efa]}
     if day := advice.prb_day:
         result = Published(day.auction.book, day.outcome.ratios, day.outcome.prices, ())
-        scene, title = (
-            Scene(result, day.order, day.auction.stairs),
-            f"{day.structure}, on day {day.number}",
-        )
+        scene = Scene(result, day.order, day.auction.stairs)
+        title = f"{day.structure}, on day {day.number}"
         pictures[MERIT_ORDER] = [merit_order_chart(scene, title, day.reason, venue.currency)]
     drawn = pictures["The structures: a box for each order"] = []
     for s in sorted(advice.structures, key=lambda s: s.name != advice.recommended):
@@ -49,10 +47,8 @@ def cleared_pictures(cleared: ClearedAuction) -> Pictures:
     prbs = [i for i, order in enumerate(orders) if order.tag is Tag.PRB]
     cases: list[Chart | None] = []
     for i in sorted(prbs, key=lambda i: -book.surplus(i, result.prices))[:MOST_CASES]:
-        name, scene = (
-            orders[i].portfolio or f"Order {orders[i].id}",
-            Scene(result, i, auction.stairs),
-        )
+        name = orders[i].portfolio or f"Order {orders[i].id}"
+        scene = Scene(result, i, auction.stairs)
         cases += (
             merit_order_chart(scene, name, orders[i].reason, currency),
             _own_orders(book, i, name),
