@@ -30,6 +30,11 @@ class SheetDay:
             raise refuse(
                 f"the sheet holds {held}, and {venue.name} takes {venue.sheet}", sheet.name
             )
+        if sheet.currency not in (None, venue.currency):
+            cause = f"the prices are in {sheet.currency}, and {venue.name}'s in {venue.currency}"
+            raise refuse(
+                f"{cause}; convert them, or give a venue file in that currency", sheet.name
+            )
         for flag, given, own in (
             ("date", self.day, sheet.day),
             ("period-minutes", self.minutes, sheet.minutes),
@@ -39,8 +44,10 @@ class SheetDay:
         if unit and unit.date and sheet.day and unit.date != sheet.day:
             notice(f"the sheet is for {sheet.day}, and the unit for {unit.date}", sheet.name)
         day = self.day or sheet.day or (unit.date if unit else None)
-        if day is None and sheet.nord_pool:
-            day = sheet.nord_pool.day
+        ids = sheet.nord_pool or (unit.nord_pool if unit else None)
+        if ids and ids.day and day and ids.day != day:
+            notice(f"the contract ids are for {ids.day}, but the day is {day}", sheet.name)
+        day = day or (ids.day if ids else None)
         if sheet.products:
             grid = sheet.grid(venue)
         else:

@@ -30,7 +30,12 @@ class SheetFolder:
         files = [self.file(name) for name in names]
         check_folder(self.path)
         check_outputs(inputs, *(file for file in files if file.exists()))
-        if report and Path(report).resolve() in {path.resolve() for path in (self.path, *files)}:
+        folder = self.path.resolve()
+        if report and Path(report).resolve() in {
+            folder,
+            *folder.parents,
+            *map(Path.resolve, files),
+        }:
             raise InputError(f"--out writes to {report} too; choose another name for the report")
 
     def write(self, advice: Advice) -> Advice:

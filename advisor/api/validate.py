@@ -12,7 +12,7 @@ from advisor.formats.atomic import check_outputs
 from advisor.formats.library import Named, load_unit
 from advisor.formats.nord_pool import on_contracts
 from advisor.formats.sheets import read_sheet
-from advisor.formats.text import refuse
+from advisor.formats.text import notice, refuse
 from advisor.formats.writing import Format, format_of, write_sheet
 from advisor.model.errors import InputError, Problem
 from advisor.model.nord_pool_ids import NordPoolIds
@@ -74,8 +74,10 @@ def _mended(
     context: Context, out: Path, format: Format | None, nord_pool: NordPoolIds | None
 ) -> Mended:
     if context.sheet.unread:
-        cause = f"a mended copy would lose {listed(context.sheet.unread)}"
-        raise refuse(cause, context.sheet.name)
+        notice(
+            f"the mended copy takes no orders from {listed(context.sheet.unread)}",
+            context.sheet.name,
+        )
     sheet, changes = mend(context.sheet, context.venue, context.grid)
     if sheet.nord_pool:  # JSON does not say how long the day is, but a table must
         sheet = replace(sheet, periods=max(sheet.periods, context.grid.day_periods))
@@ -84,7 +86,7 @@ def _mended(
         copy = on_contracts(copy, context.grid, context.venue.calendar)
     write_sheet(copy, out, format)
     rows = tuple(replace(row, line=line) for line, row in enumerate(sheet.rows, 2))
-    written = replace(sheet, name=str(out), rows=rows, headers=sheet.written_columns())
+    written = replace(sheet, name=str(out), rows=rows, headers=sheet.written_columns(), unread=())
     return Mended(tuple(changes), check_sheet(replace(context, sheet=written)))
 
 

@@ -9,9 +9,9 @@ from decimal import Decimal
 from io import BytesIO
 from os import fspath
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from advisor.formats import limits
@@ -23,9 +23,9 @@ from advisor.model.errors import InputError, at
 from advisor.model.grid import Grid
 from advisor.model.nord_pool_ids import NordPoolIds, marked_minutes
 from advisor.model.origin import Origin
-from advisor.model.schema import Number, Strict
+from advisor.model.schema import Number, Strict, number
 from advisor.model.sheet import Row, Sheet
-from advisor.model.words import folded, listed
+from advisor.model.words import count, folded, listed
 
 _HEADERS: dict[str | int, str] = {
     "id": "name",
@@ -64,12 +64,12 @@ class _Request(_Part):
     comment: str | None = None
     blocks: tuple[_Block, ...] = Field(min_length=1)
     # Read-only, in replies.
-    resolution_seconds: Literal[900, 1800, 3600] | None = None
+    resolution_seconds: Annotated[Literal[900, 1800, 3600], BeforeValidator(number)] | None = None
     order_id: Any = None
     company_name: Any = None
     modifier: Any = None
     modified: Any = None
-    currency_code: Any = None
+    currency_code: str | None = None
 
 
 class _Orders(_Part):
@@ -100,6 +100,8 @@ def read_nord_pool(source: Source, own: NordPoolIds | None) -> Sheet:
     file = fspath(source)
     requests, unread = _requests(_document(source), file)
     blocks = [block for request in requests for block in request.blocks]
+    if len(currencies := sorted({r.currency_code for r in requests if r.currency_code})) > 1:
+        raise refuse(f"the prices are in {listed(currencies)}; keep one currency to a file", file)
     ids = list(dict.fromkeys(period.contract_id for block in blocks for period in block.periods))
     periods, contracts = _periods(ids, own, file)
     # A name belongs to its list, so two lists may each have a block "a" or a group "g".
@@ -108,9 +110,18 @@ def read_nord_pool(source: Source, own: NordPoolIds | None) -> Sheet:
         for request in requests
     ]
     clash = len(set().union(*names)) < sum(map(len, names))
+    # A portfolio's orders in two areas are never one unit's, nor one request.
+    areas: dict[str, set[str]] = {}
+    for request in requests:
+        areas.setdefault(folded(request.portfolio), set()).add(request.area_code)
     rows: list[Row] = []
     for n, request in enumerate(requests, 1):
-        rows += _rows(request, periods, f"{n}/" if clash else "", len(rows) + 1, file)
+        portfolio = request.portfolio
+        if len(areas[folded(portfolio)]) > 1:
+            portfolio = f"{portfolio} {request.area_code}"
+        named = request.model_copy(update={"portfolio": portfolio})
+        rows += _rows(named, periods, f"{n}/" if clash else "", len(rows) + 1, file)
+    rows = _without_cancelled(rows, blocks, file)
     first = requests[0]
     stated = own.contract_minutes if own and contracts == own.contracts else None
     minutes = _minutes(requests, ids, file) or stated
@@ -125,8 +136,25 @@ def read_nord_pool(source: Source, own: NordPoolIds | None) -> Sheet:
     headers = _HEADERS | {period: contract for contract, period in periods.items()}
     length = max(periods.values(), default=0) + 1
     return Sheet(
-        file, length, tuple(rows), headers, minutes=minutes, nord_pool=nord_pool, unread=unread
+        file,
+        length,
+        tuple(rows),
+        headers,
+        minutes=minutes,
+        nord_pool=nord_pool,
+        currency=min(currencies, default=None),
+        unread=unread,
     )
+
+
+def _without_cancelled(rows: list[Row], blocks: list[_Block], file: str) -> list[Row]:
+    """A reply still lists a cancelled block, which a mended copy must not bring back."""
+    live = [row for row, b in zip(rows, blocks, strict=True) if folded(str(b.state)) != "cancelled"]
+    if not live:
+        raise refuse("every block is cancelled", file)
+    if len(live) < len(rows):
+        notice(f"{count(len(rows) - len(live), 'cancelled block')} left out", file)
+    return live
 
 
 def _requests(document: dict[str, Any], file: str) -> tuple[tuple[_Request, ...], tuple[str, ...]]:
@@ -255,6 +283,9 @@ def on_contracts(sheet: Sheet, grid: Grid, calendar: Calendar) -> Sheet:
     """The same MW with a period for each contract, so that an hour fills its quarter-hours."""
     assert sheet.nord_pool is not None
     each = contracts_a_period(sheet.nord_pool, grid, calendar)
+    if sheet.periods != grid.day_periods and sheet.periods in calendar.day_lengths(grid.minutes[0]):
+        cause = f"the sheet has {sheet.periods} periods and the contracts' day {grid.day_periods}"
+        raise refuse(f"{cause}, so its hours would shift; give one column a period", sheet.name)
     rows = (
         replace(
             row, volumes={t * each + n: mw for t, mw in row.volumes.items() for n in range(each)}

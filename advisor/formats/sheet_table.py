@@ -60,6 +60,7 @@ def sheet_from(table: Table) -> Sheet:
             cause = f"column {n + 1} ('{table.headers[n]}') holds {cells[n].strip()}"
             if re.fullmatch(r"\D*[^\W\d]\D*", table.headers[n]) and n > table.columns[periods[-1]]:
                 notice(f"{cause} but is not a period, so it is not used", table.file, table.line)
+                table.unread.append(f"column '{table.headers[n]}', which is not a period")
             else:
                 table.problem(f"{cause} but names no period; name one, or move the column away")
             beside.remove(n)

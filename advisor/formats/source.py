@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any, Protocol
@@ -97,6 +97,8 @@ class Found:
     missing: list[str]
     point_is_usual: bool
     above: list[list[str]]
+    # Other worksheets that seem to hold orders.
+    unread: tuple[str, ...] = ()
 
     @property
     def matched(self) -> int:
@@ -192,4 +194,5 @@ def _in_workbook(data: bytes, file: str, name: str | None, layouts: Sequence[Lay
         if whole and sheet is not used and alike and "code" in found.layout.fields:
             cause = f"it lacks the column {found.missing[0]}" if found.missing else "it is hidden"
             notice(f"sheet '{used.name}' is read, and not '{sheet.name}': {cause}", file)
+            best = replace(best, unread=(*best.unread, f"worksheet '{sheet.name}'"))
     return best

@@ -27,6 +27,7 @@ _OTHER_UNIT = re.compile(r"(?<![a-z])([kg]wh?|pence|p/\w+)(?![a-z])", re.IGNOREC
 _TOTAL = re.compile(r"(grand )?(total|sum)s?\b.{0,12}", re.IGNORECASE)
 
 
+_ORDER_IN_ONE_CELL = re.compile(r"\bC\d\d\b.*\d", re.IGNORECASE)
 _ORDER_TYPE = re.compile(r"C\d\d|PARENT|(SUB[A-Z_ ]*)?CHILD", re.IGNORECASE)
 
 
@@ -48,7 +49,7 @@ class Table:
         self.headers = [" ".join(header.split()) for header in found.headers]
         self.problems: list[Problem] = []
         # Rows that were passed over although they may hold orders.
-        self.unread: list[str] = []
+        self.unread = list(found.unread)
         self.columns: dict[Key, int] = {}
         self._map_columns()
         self._check_above()
@@ -150,6 +151,8 @@ class Table:
         if note or comment or (_TOTAL.fullmatch(filled[0]) and not coded):
             if comment and any(cell.lstrip()[:1] == "-" for cell in filled[1:]):
                 self.unread.append(f"row {self.line}, which starts with #")
+            elif len(filled) == 1 and _ORDER_IN_ONE_CELL.search(filled[0]):
+                self.unread.append(f"row {self.line}, which is all in one cell")
             notice(f"skipped '{filled[0][:40]}', taken as a note or a total", self.file, self.line)
             return True
         return False

@@ -51,8 +51,9 @@ def _problem(detail: ErrorDetails, model: type[BaseModel]) -> Problem:
 def _keys(model: type[BaseModel], path: KeyPath) -> list[str]:
     """The keys that the part of a model at `path` accepts."""
     for part in path:
-        if isinstance(part, str) and part in model.model_fields:
-            pending = [model.model_fields[part].annotation]
+        fields = {field.alias or name: field for name, field in model.model_fields.items()}
+        if isinstance(part, str) and part in fields:
+            pending = [fields[part].annotation]
             for kind in pending:
                 if isinstance(kind, type) and issubclass(kind, BaseModel):
                     model = kind

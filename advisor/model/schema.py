@@ -75,33 +75,33 @@ def native(value: Any) -> Any:
     return float(str(value)) if value.dtype.kind == "f" else value.item()
 
 
-def _number(value: Any) -> Decimal:
+def number(value: Any) -> Decimal:
     if isinstance(value, dict | list | tuple) or value is None:
         raise ValueError("expected one number here")
     if isinstance(value, float):
         value = round(value, 12)  # the rest is the noise of binary arithmetic
     text = re.sub(r"^(-?)[£€]\s*|\s*(MWh?|[£€])$", r"\1", str(value).replace("\u2212", "-").strip())
     try:
-        number = Decimal(text)
+        figure = Decimal(text)
     except InvalidOperation:
         hint = "; write decimals with a point and lists in [brackets]" if "," in text else ""
         raise ValueError(f"'{value}' is not a number{hint}") from None
-    if not number.is_finite():
+    if not figure.is_finite():
         raise ValueError(f"'{value}' is not a finite number")
-    if number.copy_abs() > LARGEST:
+    if figure.copy_abs() > LARGEST:
         raise ValueError(f"{value} is beyond the limit of {LARGEST:,}")
-    if -int(number.as_tuple().exponent) > MOST_DECIMALS:
+    if -int(figure.as_tuple().exponent) > MOST_DECIMALS:
         raise ValueError(f"{value} has more than {MOST_DECIMALS} decimals")
-    return number
+    return figure
 
 
 def _figures(value: Any) -> tuple[Decimal, ...] | Decimal:
     if not isinstance(value, list | tuple):
-        return _number(value)
+        return number(value)
     numbers = []
     for place, item in enumerate(value, 1):
         try:
-            numbers.append(_number(item))
+            numbers.append(number(item))
         except ValueError as error:
             raise ValueError(f"item {place}: {error}") from None
     return tuple(numbers)
@@ -113,7 +113,7 @@ def _not_negative(value: tuple[Decimal, ...] | Decimal) -> tuple[Decimal, ...] |
     return value
 
 
-Number = Annotated[Decimal, BeforeValidator(_number)]
+Number = Annotated[Decimal, BeforeValidator(number)]
 Figures = Annotated[tuple[Decimal, ...] | Decimal, PlainValidator(_figures)]
 Amounts = Annotated[Figures, AfterValidator(_not_negative)]
 

@@ -97,6 +97,7 @@ class Sheet(Tabular):
     # An exchange's export holds everyone's orders, with no portfolios.
     anonymous: bool = False
     nord_pool: NordPoolIds | None = None
+    currency: str | None = None
     # Only a sheet of baskets names its products. Its reserve baskets are `skipped`.
     products: tuple[str, ...] = ()
     skipped: tuple[Leg, ...] = ()

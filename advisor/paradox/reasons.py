@@ -88,9 +88,7 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     if verdict.cause is Cause.BEAT_THE_WINNER:
         winners = listed([book.orders[winner].id for winner in judge.won_instead(i)])
         more = float(judge.advantage(i) * book.grid.money_unit)
-        return (
-            f"rejected though its surplus was {more:,.2f} above that of what won, order {winners}"
-        )
+        return f"rejected though its total surplus was {more:,.2f} above what won, order {winners}"
     if verdict.cause is not Cause.OUT_OF_THE_MONEY:
         wording = _WORDING[verdict.cause]
         return (

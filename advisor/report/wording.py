@@ -129,8 +129,12 @@ def _leaders(advice: Advice) -> list[str]:
         return []
     chosen, earner, currency = advice.recommended, advice.best_earner, advice.venue.currency
     exposed, fewest = advice.least_exposed, advice.fewest_prbs
+    named = {chosen, earner, exposed.name}
+    risks = {s.name: s.metrics["prb_probability"].mean for s in advice.structures}
+    fewer_prbs = risks[fewest.name] + NOTABLE_RISK < min(risks[name] for name in named)
     if chosen == earner == exposed.name:
-        lines = [f"{chosen} is the best earner and the least exposed, so safety costs nothing."]
+        free = "" if fewer_prbs else ", so safety costs nothing"
+        lines = [f"{chosen} is the best earner and the least exposed{free}."]
     elif chosen == earner:
         lines = [f"{chosen} is the best earner."]
     else:
@@ -146,9 +150,7 @@ def _leaders(advice: Advice) -> list[str]:
         )
     elif chosen != earner:
         lines.append(f"{earner} is the least exposed too.")
-    named = {chosen, earner, exposed.name}
-    risks = {s.name: s.metrics["prb_probability"].mean for s in advice.structures}
-    if risks[fewest.name] + NOTABLE_RISK < min(risks[name] for name in named):
+    if fewer_prbs:
         named.add(fewest.name)
         lines.append(
             f"The fewest PRBs are {fewest.name}'s, on {percent(risks[fewest.name])} of days. "

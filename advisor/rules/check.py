@@ -67,4 +67,5 @@ def _finding(context: Context, rule: OrderRule, breach: Breach) -> Finding:
         message=f"{breach.found}.",
         rule=rule.text + (" This limit is assumed, not published." if assumed else ""),
         fix=breach.fix,
+        loss=breach.loss,
     )

@@ -6,7 +6,7 @@ merge when families are accepted together, so it is enough to find each family's
 """
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from heapq import nsmallest
 from math import ceil
@@ -50,25 +50,34 @@ def _starts(running: int) -> int:
     return (running & ~(running << 1)).bit_count()
 
 
+def _sells(book: Book, i: int) -> bool:
+    return all(mw < 0 for _, mw in book.orders[i].volumes)
+
+
 def _keep_worse(outcomes: WorstByPeriods, running: int, outcome: Accepted) -> None:
     if running not in outcomes or outcome.margin < outcomes[running].margin:
         outcomes[running] = outcome
 
 
+@dataclass(frozen=True)
 class _WorstCase:
-    def __init__(self, book: Book, asset: Asset, needs_full_parent: bool) -> None:
-        self.book, self.needs_full_parent = book, needs_full_parent
-        self.asset, self.start_cost = asset, asset.start_charge
+    """`rise` is added to the price of every sale, in ticks."""
+
+    book: Book
+    asset: Asset
+    needs_full_parent: bool
+    rise: Exact = 0
 
     def margin(self, i: int) -> Exact:
         """What an order asks or bids in full, less the cost of what it sells."""
         order, weights = self.book.orders[i], self.book.grid.weights
         sold = {slot: -mw for slot, mw in order.volumes}
-        asked = order.price * sum(mw * weights[slot] for slot, mw in sold.items())
+        price = order.price + (self.rise if _sells(self.book, i) else 0)
+        asked = price * sum(mw * weights[slot] for slot, mw in sold.items())
         return asked - self.asset.running_cost(sold)
 
     def net(self, running: int, outcome: Accepted) -> Exact:
-        return outcome.margin - self.start_cost * _starts(running)
+        return outcome.margin - self.asset.start_charge * _starts(running)
 
     def of_family(self, family: Sequence[int]) -> tuple[int, Accepted]:
         """Margins are linear in the ratios, so the worst has each at 1 or at some member's MAR."""
@@ -93,7 +102,7 @@ class _WorstCase:
         self, block: Sequence[int], ratio: Exact, children: dict[int, dict[Exact, WorstByPeriods]]
     ) -> WorstByPeriods:
         orders = self.book.orders
-        slots = {slot for i in block for slot in orders[i].slots} if self.start_cost else set()
+        slots = {slot for i in block for slot in orders[i].slots if self.asset.start_charge}
         alone = Accepted(ratio * sum(map(self.margin, block)), block, ratio)
         outcomes = {sum(1 << slot for slot in slots): alone}
         if self.needs_full_parent and ratio < 1:
@@ -132,8 +141,10 @@ def below_cost(context: Context) -> Iterator[Breach]:
         if (loss := -worst_case.net(running, outcome)) > 0:
             accepted = outcome.accepted()
             culprit = min(accepted, key=lambda i: (accepted[i] * worst_case.margin(i), i))
-            found = _finding(context, accepted, loss, _starts(running))
-            yield Breach(rows[culprit], "price", found, _fix(context, accepted, loss), warning=True)
+            money = ceil(loss * book.grid.money_unit * 100) / 100
+            found = _finding(context, accepted, money, _starts(running))
+            fix = _fix(context, worst_case, family)
+            yield Breach(rows[culprit], "price", found, fix, warning=True, loss=money)
 
 
 def _can_be_costed(context: Context, i: int) -> bool:
@@ -141,31 +152,34 @@ def _can_be_costed(context: Context, i: int) -> bool:
     row = context.sheet.rows[i]
     buys = any(mw > 0 for mw in row.volumes.values())
     in_range = 0 <= context.book.orders[i].min_ratio <= 1
-    return row.price is not None and in_range and (context.unit.buys or not buys)
+    offered = all(context.unit.capacity[slot] for slot, mw in row.volumes.items() if mw < 0)
+    return row.price is not None and in_range and offered and (context.unit.buys or not buys)
 
 
-def _finding(context: Context, accepted: dict[int, Exact], loss: Exact, starts: int) -> str:
+def _finding(context: Context, accepted: dict[int, Exact], money: float, starts: int) -> str:
     names = []
     for i, ratio in sorted(accepted.items()):
         name = context.sheet.rows[i].id
         names.append(name if ratio == 1 else f"{name} (at a ratio of {float(ratio):g})")
-    money = Decimal(ceil(loss * context.book.grid.money_unit * 100)) / 100
     orders = f"Order {names[0]}" if len(names) == 1 else f"Orders {some(names)}"
     lost = f"{money:,.2f} {context.venue.currency}"
     found = f"{orders} could be accepted at prices that lose the unit {lost}"
     return f"{found}, counting {count(starts, 'start')}" if starts else found
 
 
-def _fix(context: Context, accepted: dict[int, Exact], loss: Exact) -> str:
-    book, tick = context.book, context.venue.price_tick
-    sales = {
-        i: ratio
-        for i, ratio in accepted.items()
-        if book.energy(i) and book.orders[i].volumes[0][1] < 0
-    }
-    if not sales:
-        return "Loop the purchase with the sale that repays it."
-    if not (sold := sum(ratio * book.energy(i) for i, ratio in sales.items())):
-        return "Give it a MAR, and a price that repays the start at that ratio."
-    rise = ceil(Fraction(loss) / sold * Fraction(book.grid.price_tick) / Fraction(tick)) * tick
+def _fix(context: Context, worst_case: _WorstCase, family: Sequence[int]) -> str:
+    """Curing the worst outcome may leave another losing, so the price rises until none does."""
+    book = context.book
+    tick = Fraction(context.venue.price_tick) / Fraction(book.grid.price_tick)
+    while True:
+        running, outcome = worst_case.of_family(family)
+        if (loss := -worst_case.net(running, outcome)) <= 0:
+            break
+        sales = {i: ratio for i, ratio in outcome.accepted().items() if _sells(book, i)}
+        if not sales:
+            return "Loop the purchase with the sale that repays it."
+        if not (sold := sum(ratio * book.energy(i) for i, ratio in sales.items())):
+            return "Give it a MAR, and a price that repays the start at that ratio."
+        worst_case = replace(worst_case, rise=worst_case.rise + ceil(loss / tick / sold) * tick)
+    rise = int(worst_case.rise / tick) * context.venue.price_tick
     return f"Ask {priced(rise)} more for each MWh sold, unless the unit's costs are out of date."

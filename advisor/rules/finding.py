@@ -31,12 +31,14 @@ class Finding:
     message: str
     rule: str
     fix: str
+    # What `below-cost` could lose, in money.
+    loss: float | None = None
 
 
 def summarised(findings: Iterable[Finding]) -> list[str]:
-    """The first finding of each kind in a sentence, with how many more there are."""
+    """The costliest or first finding of each kind in a sentence, with how many more there are."""
     by_code: dict[str, list[Finding]] = {}
-    for finding in findings:
+    for finding in sorted(findings, key=lambda finding: -(finding.loss or 0)):
         by_code.setdefault(finding.code, []).append(finding)
     sentences = []
     for first, *others in by_code.values():
@@ -66,7 +68,8 @@ class SheetReport(Tabular):
     @property
     def complete(self) -> bool:
         """False if some of the sheet was not checked, or not against everything."""
-        return all(finding.code != NOT_CHECKED for finding in self.findings)
+        warned = {finding.code for finding in self.findings if finding.severity == "warning"}
+        return warned.isdisjoint({NOT_CHECKED, "missing-price"})
 
     @property
     def summary(self) -> str:
@@ -104,6 +107,7 @@ class Breach(NamedTuple):
     found: str
     fix: str
     warning: bool = False
+    loss: float | None = None
 
 
 @dataclass(frozen=True)

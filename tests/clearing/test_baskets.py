@@ -141,7 +141,7 @@ def test_products_are_co_optimised_at_least_cost(clear):
     assert (cleared.prices[0], cleared.prices[6]) == decimals("2 -3")
     assert (cleared.orders[0].tag, cleared.orders[0].reason) == (
         "PRB",
-        "rejected though its surplus was 20.00 above that of what won, order 2-1-DCH",
+        "rejected though its total surplus was 20.00 above what won, order 2-1-DCH",
     )
 
 

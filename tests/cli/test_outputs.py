@@ -95,3 +95,10 @@ def test_a_locked_report_leaves_the_sheets_and_the_advice(tmp_path, monkeypatch)
 def test_new_sheets_replace_the_old_and_leave_nothing_else(tmp_path, old_sheets):
     assert run("suggest", UNIT, *QUICK, "--out", tmp_path).status == 0
     assert [text[:7] for text in contents(tmp_path).values()] == ["OrderId"] * 4
+
+
+@pytest.mark.parametrize("report", ["new", "new/sheets"])
+def test_a_report_named_like_a_folder_of_the_sheets_is_refused_first(tmp_path, report):
+    with pytest.raises(advisor.InputError, match="another name for the report"):
+        advisor.suggest(UNIT, out=tmp_path / "new" / "sheets", report=tmp_path / report)
+    assert not (tmp_path / "new").exists()

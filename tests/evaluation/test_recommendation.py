@@ -110,7 +110,8 @@ def test_a_risk_limit_passes_over_a_better_earner(write):
     assert (
         "The fewest PRBs are safe's, on 0% of days. Choosing it over the best earner "
         "costs 48.00 GBP"
-    ) in " ".join(advisor.to_json(free)["why"])
+    ) in (why := " ".join(advisor.to_json(free)["why"]))
+    assert "safety costs nothing" not in why
     limited = advisor.compare([safe, risky], scenarios=40, max_prb_probability=0.5, **BY_SIZE)
     assert (limited.recommended, limited.best_earner) == ("safe", "risky")
     why = " ".join(advisor.to_json(limited)["why"])
@@ -368,10 +369,11 @@ def test_a_simpler_sheet_that_earns_a_shade_less_owns_up_to_it(write):
 
 
 def test_compare_prints_a_sheets_warnings_ahead_of_the_figures(write):
-    sheet = write("typo.csv", HEADER + "1,C01,,0.25,-6")
+    sheet = write("typo.csv", HEADER + "2,C01,,1,,-1\n1,C01,,0.25,-6")
     words = run("compare", sheet, "--unit", EXAMPLES / "unit.yaml", "--scenarios", 2).words
     warning = (
-        "In typo: Order 1 could be accepted at prices that lose the unit 54.00 GBP (below-cost)"
+        "In typo: Order 1 could be accepted at prices that lose the unit 54.00 GBP "
+        "(below-cost, and 1 more like it)"
     )
     assert words.index(warning) < words.index("For one day")
 

@@ -120,3 +120,47 @@ def test_a_portfolios_lists_add_up_though_their_names_repeat(write):
 def test_bad_replies(write, document, cause):
     with pytest.raises(advisor.InputError, match=cause):
         advisor.validate(write("r.json", json.dumps(document)))
+
+
+def test_a_reply_in_another_currency_is_refused(write):
+    with pytest.raises(advisor.InputError, match=r"in NOK, and .* in EUR"):
+        advisor.validate(write("r.json", json.dumps(reply(currencyCode="NOK"))))
+
+
+def test_a_mistyped_key_in_a_list_is_matched_with_that_lists_keys(write):
+    document = {"blockLists": [reply(resolutionSeconds="900", areaCod="NO1")]}
+    with pytest.raises(advisor.InputError, match="Did you mean 'areaCode'") as caught:
+        advisor.validate(write("r.json", json.dumps(document)))
+    assert len(caught.value.problems) == 1
+
+
+def test_a_cancelled_block_is_not_brought_back(write, tmp_path):
+    document, gone = reply(), reply("X-06")["blocks"][0]
+    document["blocks"].append(gone | {"name": "b", "state": "Cancelled"})
+    with pytest.warns(advisor.InputWarning, match="1 cancelled block left out"):
+        advisor.validate(write("r.json", json.dumps(document)), fix=tmp_path / "out.json")
+    assert sales(tmp_path / "out.json") == {5: -4}
+
+
+def test_a_block_never_moves_to_another_area(write, tmp_path):
+    document = {"blockLists": [reply(areaCode="NO1"), reply(areaCode="SE3")]}
+    with pytest.raises(advisor.InputError, match="one portfolio, and the sheet has 2"):
+        advisor.validate(write("r.json", json.dumps(document)), fix=tmp_path / "out.json")
+
+
+@pytest.mark.parametrize(("day", "hours"), [("20260329", 23), ("20261025", 25)])
+def test_an_ordinary_days_sheet_is_not_put_on_a_clock_change(write, tmp_path, day, hours):
+    ids = store(f"CWE_QH_DA_1-{day}-{{##}}").nord_pool
+    plant = advisor.Unit(venue="nordpool", capacity_mw=5, price=1, nord_pool=ids)
+    (finding,) = advisor.validate(write("s.csv", HOURLY), unit=plant).sheets[0].findings
+    assert (finding.code, finding.severity) == ("day-length", "error")
+    with pytest.raises(advisor.InputError, match=f"24 periods and the contracts' day {hours}"):
+        advisor.validate(tmp_path / "s.csv", unit=plant, fix=tmp_path / "s.json")
+
+
+def test_ids_for_another_day_are_pointed_out(write):
+    path = write("r.json", json.dumps(reply("X-20260310-05")))
+    with pytest.warns(
+        advisor.InputWarning, match="ids are for 2026-03-10, but the day is 2026-03-11"
+    ):
+        advisor.validate(path, date=date(2026, 3, 11))

@@ -66,6 +66,17 @@ def test_the_warning_points_at_the_cheap_order_and_says_what_would_mend_it(warni
     assert found.fix.startswith("Ask 0.34 more")
 
 
+def test_the_rise_repays_the_start_at_the_least_ratio(warnings):
+    # In full it loses 10 x 200 + 1,000, or 15 a MWh. At 0.4, the start alone is 12.50 a MWh.
+    (found,) = warnings(HOURS + "1,C01,,40,0.4,-100,-100", PLANT)
+    assert found.loss == 3000
+    assert found.fix.startswith("Ask 22.50 more")
+
+
+def test_an_order_where_the_unit_has_nothing_is_not_costed(warnings):
+    assert warnings(HEADER + "1,C01,,0,-1", unit(capacity_mw=[0, 6, 6, 6, 6, 6])) == []
+
+
 def test_baskets_are_costed_by_product_with_one_substitute_at_most(warnings):
     prices = {"DCL": 1, "DRL": 11}
     owner = advisor.Unit(products={n: {"capacity_mw": 20, "price": p} for n, p in prices.items()})

@@ -85,10 +85,24 @@ def test_orders_above_the_header_are_not_taken_for_a_title(write):
         advisor.validate(write("s.csv", "A,C01,,4,-99\n" + HEADER + "Z,C01,,4,-1"))
 
 
-def test_an_order_that_looks_like_a_comment_is_reported(write):
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER + "1,C01,,4,-1\n#2,,,4,-99",
+        HEADER + "1,C01,,4,-1\nOrd2 C01 4 -60 -60",
+        HEADER.strip() + ",Seven\n1,C01,,4,-1,,,,,,-60",
+    ],
+)
+def test_an_order_that_is_passed_over_is_reported(write, text):
     with pytest.warns(advisor.InputWarning):
-        report = advisor.validate(write("s.csv", HEADER + "1,C01,,4,-1\n#2,,,4,-99")).sheets[0]
+        report = advisor.validate(write("s.csv", text)).sheets[0]
+    assert codes(report) == ["not-checked"]
     assert not report.complete
+
+
+def test_a_sheet_without_prices_is_only_partly_checked(write):
+    report = advisor.validate(write("s.csv", "OrderId,BlockCode,1,2,3,4,5,6\n1,C01,-1")).sheets[0]
+    assert report.valid and not report.complete
 
 
 @pytest.mark.parametrize(("code", "state"), [("BlokCode", "visible"), ("BlockCode", "hidden")])
@@ -101,7 +115,7 @@ def test_a_second_worksheet_of_orders_is_pointed_out(tmp_path, code, state):
         sheet.append([1, "C01", 4, -1])
     book.save(tmp_path / "s.xlsx")
     with pytest.warns(advisor.InputWarning, match="is read, and not 'More'"):
-        advisor.validate(tmp_path / "s.xlsx")
+        assert not advisor.validate(tmp_path / "s.xlsx").sheets[0].complete
 
 
 @pytest.mark.parametrize(
