@@ -1,10 +1,12 @@
 import re
 import runpy
 import shlex
+import textwrap
 from importlib import import_module
 
 import pytest
 
+import advisor
 from benchmarks.__main__ import SUITES
 from tests.helpers import ROOT, run
 
@@ -28,6 +30,23 @@ def test_the_commands_shown_work(page, tmp_path, monkeypatch):
 def test_the_python_example_works(capsys):
     exec(blocks(ROOT / "docs" / "scripting.md", "python")[0], {})
     assert "most profit" in capsys.readouterr().out
+
+
+def test_the_notebook_example_works(capsys):
+    pytest.importorskip("pandas")
+    exec(blocks(ROOT / "docs" / "scripting.md", "python")[1], {})
+    assert "prb_probability" in capsys.readouterr().out
+
+
+def test_the_example_venue_and_structure_work(write, monkeypatch):
+    page, names = ROOT / "docs" / "architecture.md", {}
+    exec(blocks(page, "python")[0], names)
+    monkeypatch.setattr("advisor.bidding.catalogue.thermal_recipes", lambda _: [names["recipe"]])
+    venue = write("island.yaml", textwrap.dedent(page.read_text("utf-8").split("```")[1][4:]))
+    plant = advisor.Unit(capacity_mw=10, price=50, start_cost=120)
+    (halves,) = advisor.suggest(plant, venue=venue, scenarios=2).structures
+    # A start is 1 on each of a half's 120 MWh.
+    assert [row.price for row in halves.sheet.rows] == [51, 51]
 
 
 def test_the_rule_reference_is_current():
