@@ -55,14 +55,11 @@ def calibrate(
     venue = load_venue(options.get("venue") or _venue_then(seen))
     rule, one_buyer = venue.allocation(options.get("rule")), pricing_of(venue).one_buyer
     if venue.calendar.hours != 24:
-        raise refuse(
-            f"a market covers the whole day, unlike {venue.name}; fit it for a day-ahead venue",
-            seen.file,
-        )
+        cause = f"a market covers the whole day, unlike {venue.name}; fit it for a day-ahead venue"
+        raise refuse(cause, seen.file)
     if 24 * 60 // seen.periods not in venue.calendar.period_minutes:
-        raise refuse(
-            f"{venue.name} has no day of {seen.periods} periods, as this history has", seen.file
-        )
+        cause = f"{venue.name} has no day of {seen.periods} periods, as this history has"
+        raise refuse(cause, seen.file)
     grid = venue.grid(minutes=24 * 60 // seen.periods)
     prices, volumes = by_day(seen)
     notes = _check_history(seen, prices, volumes, grid, venue)
@@ -100,14 +97,9 @@ def calibrate(
         # Two-sided curves are centred on the level, so that needs no fitting.
         market = fit(keys, prices, floor, rough if one_buyer else None)
         fitted = simulate(market, label="Checking")
-    result = Calibration(
-        market,
-        venue,
-        Percentiles.of(prices),
-        Percentiles.of(fitted),
-        (together(prices), together(fitted)),
-        (*notes, *rival_notes),
-    )
+    percentiles = Percentiles.of(prices), Percentiles.of(fitted)
+    correlations = together(prices), together(fitted)
+    result = Calibration(market, venue, *percentiles, correlations, (*notes, *rival_notes))
     if out is not None:
         with keeping(result):
             write_file(Path(out), to_yaml(market).encode())

@@ -28,7 +28,7 @@ from advisor.model.venue import Allocation, Engine, Venue
 from advisor.paradox.cleared import ClearedAuction
 from advisor.rules.finding import Context, summarised
 
-# A book may hold part of a day, and many units whose sizes are their own affair.
+# A book may cover part of a day, and hold many units of any size.
 NOT_FOR_BOOKS = ("period-count", "day-length", "unit-size", "basket-count")
 
 
@@ -79,16 +79,9 @@ def clear(
     orders = tuple(describe_auction(auction, outcome, rule))
     cleared = ClearedAuction(sheet, auction, outcome, rule, used, orders, tuple(notes))
     if report:
-        flags = {
-            "curves": curves,
-            "venue": venue,
-            "rule": rule,
-            "engine": engine,
-            "date": date,
-            "period_minutes": period_minutes,
-            "time_limit": time_limit,
-        }
-        write_report(cleared, report, ("clear", book), flags, inputs)
+        flags = {"curves": curves, "venue": venue, "rule": rule, "engine": engine, "date": date}
+        more = {"period_minutes": period_minutes, "time_limit": time_limit}
+        write_report(cleared, report, ("clear", book), flags | more, inputs)
     return cleared
 
 

@@ -70,9 +70,8 @@ def explain(
     check_outputs(inputs, report)
     selection = Selection(portfolio, product, start, end)
     if is_json(results):
-        raise refuse(
-            "Nord Pool's JSON holds orders but no results; give a sheet with AAR", fspath(results)
-        )
+        cause = "Nord Pool's JSON holds orders but no results; give a sheet with AAR"
+        raise refuse(cause, fspath(results))
     with gc_paused(), open_table(results, BLOCKS, *READERS, *_NO_ORDERS) as table:
         if table.layout in _NO_ORDERS:
             cause = f"this is {table.layout.name}, which holds no sell orders"
@@ -97,12 +96,8 @@ def explain(
         )
     explanation = Explanation(table.file, auction_venue, orders, cases, tuple(notes))
     if report:
-        flags = {
-            "prices": prices,
-            "curves": curves,
-            "venue": venue,
-            "period_minutes": period_minutes,
-        } | asdict(selection)
+        files = {"prices": prices, "curves": curves, "venue": venue}
+        flags = {**files, "period_minutes": period_minutes, **asdict(selection)}
         write_report(explanation, report, ("explain", results), flags, inputs)
     return explanation
 
@@ -153,9 +148,8 @@ def _from_neso(
     if prices is not None:
         raise refuse("this file has its own clearing prices; leave out --prices", table.file)
     if (venue.grid().periods, venue.sheet) != (6, venue_of(table).sheet):
-        raise refuse(
-            f"this is {table.layout.name}, not {venue.name}'s; leave out --venue", table.file
-        )
+        cause = f"this is {table.layout.name}, not {venue.name}'s; leave out --venue"
+        raise refuse(cause, table.file)
     if curves and table.layout is BASKETS:
         raise refuse("--curves is for NESO's files from before the EAC", table.file)
     bought, legs = read_linear(curves) if curves else None, auctions_in(table, venue)

@@ -73,7 +73,7 @@ def _plan(options: Comparison) -> Plan:
         raise InputError(f"the PRB limit is a chance from 0 to 1, not {limit:g}")
     return Plan(
         Goal(objective, limit),
-        # Published days are all there are, and a number that the caller gave is kept to.
+        # A replay has no more days to run, and --scenarios fixes their number.
         may_run_more=not (options.get("replay") or options.get("scenarios")),
         stress=options.get("stress", False),
         find_prb_day=bool(options.get("report")),

@@ -13,7 +13,7 @@ from advisor.formats.atomic import write_files
 from advisor.formats.library import Named, load_market
 from advisor.formats.text import refuse
 from advisor.formats.writing import Format, buy_order_bytes, curve_bytes, sheet_bytes
-from advisor.model.basket_sheets import spelled
+from advisor.model.basket_sheets import as_sheet
 from advisor.model.grid import Grid
 from advisor.model.market import Market
 from advisor.model.venue import Venue
@@ -44,7 +44,7 @@ def profile_market(
         # Baskets need a date, so they get an ordinary one.
         day = venue.opened or date.today()
         written = {
-            book: sheet_bytes(spelled(auction.book, "book", venue, day), book),
+            book: sheet_bytes(as_sheet(auction.book, "book", venue, day), book),
             curves: buy_order_bytes(auction, day, curves)
             if venue.sheet == "baskets"
             else curve_bytes(auction, curves),

@@ -85,12 +85,8 @@ def _read_days(
     if not held:
         raise refuse("no orders", file)
     product = chosen_product(product, held, file)
-    found = [
-        pair
-        for published in auctions
-        if product in published.book.grid.products
-        for pair in _days(published, bought, product, venue, file)
-    ]
+    with_product = (published for published in auctions if product in published.book.grid.products)
+    found = [pair for each in with_product for pair in _days(each, bought, product, venue, file)]
     days = [day for day, _ in found if day is not None]
     if not days:
         raise refuse(f"no day of {product} here has a buy curve in {fspath(curves)}", file)

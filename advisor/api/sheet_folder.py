@@ -54,11 +54,8 @@ class SheetFolder:
 
 def _stale(files: list[Path]) -> list[str]:
     """An earlier run's sheet may be one that the unit can no longer deliver."""
-    others = sorted(
-        p.name
-        for p in files[0].parent.iterdir()
-        if p.suffix in (".csv", ".xlsx", ".json") and p not in files
-    )
+    sheets = (p for p in files[0].parent.iterdir() if p.suffix in (".csv", ".xlsx", ".json"))
+    others = sorted(p.name for p in sheets if p not in files)
     if not others:
         return []
     return [

@@ -46,11 +46,12 @@ def validate(
         raise InputError("--fix writes one file, so give it one sheet")
     check_outputs(paths(*sources, unit, venue), fix)
     given = load_unit(unit) if unit is not None else None
+    nord_pool = given.nord_pool if given else None
     read = []
     problems: list[Problem] = []
     for source in sources:
         try:
-            read.append(read_sheet(source, given.nord_pool if given else None))
+            read.append(read_sheet(source, nord_pool))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -62,12 +63,9 @@ def validate(
         sheet_day.context(sheet, venue_for(venue, given, None, [sheet]), given) for sheet in read
     ]
     reports = tuple(map(check_sheet, contexts))
-    return Validation(
-        reports,
-        _mended(contexts[0], Path(fix), format, given.nord_pool if given else None)
-        if fix
-        else None,
-    )
+    if not fix:
+        return Validation(reports, None)
+    return Validation(reports, _mended(contexts[0], Path(fix), format, nord_pool))
 
 
 def _mended(

@@ -36,11 +36,8 @@ def _resolved(unit: Unit, venue: Venue, grid: Grid) -> Asset:
             figure = tuple(value for value in figure for _ in range(finer))
         whole = isinstance(figure, tuple) and len(figure) == grid.periods
         try:
-            values = each_period(
-                NOTHING if figure is None else figure,
-                grid.periods if whole else grid.day_periods,
-                *key,
-            )
+            periods = grid.periods if whole else grid.day_periods
+            values = each_period(NOTHING if figure is None else figure, periods, *key)
         except InputError as error:
             problems.extend(problem for problem in error.problems if problem not in problems)
             values = (NOTHING,)
@@ -133,7 +130,7 @@ def _contradictions(asset: Asset, venue: Venue) -> list[Problem]:
         problems.append(
             at(("min_run_periods",), f"{asset.min_run} is more than the {day} periods of a day")
         )
-    # A sheet in another product than the unit's is over capacity, which is the sheet's fault.
+    # The unit has 0 MW of any other product, so an order in one is reported as over capacity.
     if not available and not venue.products:
         problems.append(at(("capacity_mw",), "is 0 in every period, so there is nothing to offer"))
     if over := [slot for slot in available if asset.min_mw[slot] > asset.capacity[slot]]:

@@ -109,11 +109,8 @@ def _substitutable(builder: OrderBuilder) -> None:
                 parent = _smallest_parent(asset, mix)
                 fills = (_fill(builder, widest, lead, t, parent) for lead in widest.products)
                 substitutes = {frozenset(fill.items()): fill for fill in fills if fill}
-                others = {
-                    s: mw
-                    for s, mw in mix.items()
-                    if asset.grid.slots[s].product not in widest.products
-                }
+                slots = asset.grid.slots
+                others = {s: mw for s, mw in mix.items() if slots[s].product not in widest.products}
                 builder.add_basket(
                     t, parent, _less(others, parent), [*substitutes.values()], _loop(part, n)
                 )
@@ -122,21 +119,15 @@ def _substitutable(builder: OrderBuilder) -> None:
 def product_recipes(asset: Asset) -> list[Recipe]:
     short = "single-period" if asset.min_run == 1 else "looped-runs"
     usual = "in the products that usually pay best"
+    other = "in other products, one accepted at most"
+    curtailable = partial(_best_mix, curtailable=True)
     recipes = [
         Recipe(
             "multi-period", f"indivisible baskets looped over each stretch, {usual}", _multi_period
         ),
         Recipe(short, f"indivisible baskets for each shortest run, {usual}", _best_mix),
-        Recipe(
-            f"{short}-curtailable",
-            f"the smallest parent, with children {usual}",
-            partial(_best_mix, curtailable=True),
-        ),
-        Recipe(
-            "alternative-baskets",
-            "indivisible baskets in other products, one accepted at most",
-            _alternative_mixes,
-        ),
+        Recipe(f"{short}-curtailable", f"the smallest parent, with children {usual}", curtailable),
+        Recipe("alternative-baskets", f"indivisible baskets {other}", _alternative_mixes),
     ]
     if any(len(limit.products) > 1 for limit in asset.shared_limits):
         text = "alternative baskets of the smallest parent, with children"

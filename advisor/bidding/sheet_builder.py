@@ -6,7 +6,7 @@ from datetime import date
 
 from advisor.assets.asset import Asset
 from advisor.bidding.structure import Candidate, LeftOut, Structure, distinct
-from advisor.model.basket_sheets import spelled
+from advisor.model.basket_sheets import as_sheet
 from advisor.model.errors import InputError
 from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.order import Book
@@ -36,7 +36,7 @@ class SheetBuilder:
         if not structure.orders:
             return LeftOut(name, "it would have no orders")
         minutes = grid.minutes[0] if len(self.venue.calendar.period_minutes) > 1 else None
-        sheet = spelled(Book(grid, structure.orders), name, self.venue, self.day, self.asset.name)
+        sheet = as_sheet(Book(grid, structure.orders), name, self.venue, self.day, self.asset.name)
         sheet = replace(
             sheet, day=self.day, minutes=minutes, nord_pool=self.nord_pool, venue=self.venue
         )

@@ -114,20 +114,13 @@ def _sliced_loops(builder: OrderBuilder) -> None:
     planner.add(slices)
 
 
+_RECIPES = {
+    "multi-period": ("one block", _plain_block),
+    "one-loop": ("one cycle: charge in the cheapest hours, discharge in the dearest", _one_loop),
+    "two-loops": ("two cycles, one after the other, each accepted on its own", _two_loops),
+    "sliced-loops": ("a full cycle in slices of energy, each accepted on its own", _sliced_loops),
+}
+
+
 def storage_recipes(asset: Asset) -> list[Recipe]:
-    return [
-        Recipe("multi-period", "one block", _plain_block),
-        Recipe(
-            "one-loop",
-            "one cycle: charge in the cheapest hours, discharge in the dearest",
-            _one_loop,
-        ),
-        Recipe(
-            "two-loops", "two cycles, one after the other, each accepted on its own", _two_loops
-        ),
-        Recipe(
-            "sliced-loops",
-            "a full cycle in slices of energy, each accepted on its own",
-            _sliced_loops,
-        ),
-    ]
+    return [Recipe(name, text, build) for name, (text, build) in _RECIPES.items()]

@@ -42,10 +42,8 @@ class Router:
         # One pass in merit is instant in Python, so it is not worth loading the engine.
         if allocation == "merit":
             return clear_auction(auction, allocation), "reference"
-        if (
-            self.may_be_fast
-            and (ratios := allocate_fast(auction, allocation, self.progress)) is not None
-        ):
+        ratios = allocate_fast(auction, allocation, self.progress) if self.may_be_fast else None
+        if ratios is not None:
             return priced_outcome(auction, ratios), "compiled"
         announce_milp(auction.book, time_limit, self.progress)
         return clear_auction(auction, allocation, time_limit), "milp"
@@ -56,9 +54,8 @@ class Router:
         """Several auctions' audited outcomes, by the reference."""
         told = silent if allocation == "merit" else self.progress
         slow_route = SlowRoute(label, allocation, len(auctions), self.jobs, told)
-        for done, outcome in enumerate(
-            self._by_reference(auctions, allocation, slow_route, 1.0), 1
-        ):
+        outcomes = self._by_reference(auctions, allocation, slow_route, 1.0)
+        for done, outcome in enumerate(outcomes, 1):
             self.progress(label, done, len(auctions))
             yield outcome
 
@@ -70,21 +67,17 @@ class Router:
         A `rough` run only ranks lineups, so it never calls the reference: an optimum with no valid
         prices is kept at the demand's own, and stays marked UNSOLVED.
         """
-        slow_route = SlowRoute(
-            days.label, allocation, len(days.numbers) * len(lineups), self.jobs, self.progress
-        )
-        for start, chunk, results in self._by_engine(
-            days, lineups, allocation, self.may_be_fast or rough
-        ):
+        clearings, fast = len(days.numbers) * len(lineups), self.may_be_fast or rough
+        slow_route = SlowRoute(days.label, allocation, clearings, self.jobs, self.progress)
+        for start, chunk, results in self._by_engine(days, lineups, allocation, fast):
             already_run = max(days.numbers.start - start, 0)
             results.status[:already_run] = SOLVED
             left = [] if rough else np.argwhere(results.status == UNSOLVED).tolist()
             rivals = {n: chunk.day(n) for n in {n for n, _ in left}}
             books = [rivals[n].with_lineup(lineups[c]) for n, c in left]
             share = len(left) / results.status[already_run:].size
-            outcomes = self._by_reference(
-                [auction for auction, _ in books], allocation, slow_route, share
-            )
+            auctions = [auction for auction, _ in books]
+            outcomes = self._by_reference(auctions, allocation, slow_route, share)
             for (n, c), (auction, units), outcome in zip(left, books, outcomes, strict=True):
                 results.record((n, c), auction, outcome, units)
                 self.unproven += bool(outcome.gap)
@@ -97,25 +90,20 @@ class Router:
     ) -> float:
         """The share of the first days' clearings that the fast engine cannot settle."""
         first = replace(days, numbers=days.numbers[:CHUNK])
-        return float(
-            np.mean(
-                next(self.clear_days(first, lineups, allocation, rough=True)).status == UNSOLVED
-            )
-        )
+        results = next(self.clear_days(first, lineups, allocation, rough=True))
+        return float(np.mean(results.status == UNSOLVED))
 
     def _by_engine(
         self, days: Days, lineups: Sequence[Lineup], allocation: Allocation, fast: bool
     ) -> Iterator[tuple[int, Chunk, Results]]:
         """Each chunk with its first day's number. Threads work a few chunks ahead."""
-        engine = FastLineups(
-            days.venue, days.grid, allocation, lineups if fast else (), self.progress
-        )
+        taken = lineups if fast else ()
+        engine = FastLineups(days.venue, days.grid, allocation, taken, self.progress)
+        shape = len(lineups), len(lineups[0]), len(days.grid.slots)
 
         def clear(start: int) -> tuple[int, Chunk, Results]:
             chunk = days.draw(start // CHUNK, min(CHUNK, days.numbers.stop - start))
-            results = Results.unsolved(
-                chunk.size, len(lineups), len(lineups[0]), len(days.grid.slots)
-            )
+            results = Results.unsolved(chunk.size, *shape)
             engine.clear(chunk, results)
             return start, chunk, results
 

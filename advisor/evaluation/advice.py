@@ -116,9 +116,6 @@ class Advice(Tabular):
         for s in self.structures:
             row: Record = {"name": s.name, "recommended": s.name == self.recommended}
             for metric, found in s.metrics.items():
-                row |= {
-                    metric: found.mean,
-                    f"{metric}_low": found.low,
-                    f"{metric}_high": found.high,
-                }
+                row |= {metric: found.mean, f"{metric}_low": found.low}
+                row[f"{metric}_high"] = found.high
             yield row | {"orders": len(s.sheet.rows), "warnings": len(s.warnings)}

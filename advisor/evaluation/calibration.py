@@ -119,13 +119,8 @@ def fit(
     for _ in range(MOST_ROUNDS):
         rivals = {"price_spread": round(spread, 3), "min_spread": round(spread * width / 4, 2)}
         percentiles = dict(zip(("p10", "median", "p90"), level.round(2).tolist(), strict=True))
-        market = Market.model_validate(
-            keys
-            | {
-                "rivals": keys["rivals"] | rivals,
-                "level": percentiles | {"shared": round(share, 2)},
-            }
-        )
+        levels = percentiles | {"shared": round(share, 2)}
+        market = Market.model_validate(keys | {"rivals": keys["rivals"] | rivals, "level": levels})
         if simulate is None:
             return market
         cleared = simulate(market)
@@ -137,10 +132,9 @@ def fit(
         if score < 0.2:
             break
         level = level - error
-        # The rivals' own scatter is wider than the prices' where the level has no room left.
-        if (
-            (level[0] - level[1] > tolerance[0] / 2) | (level[1] - level[2] > tolerance[2] / 2)
-        ).any():
+        # If the level's percentiles cross, the rivals' own spread is too wide.
+        crossed = level[:2] - level[1:] > tolerance[[0, 2]] / 2
+        if crossed.any():
             spread *= 0.6
         level[0], level[2] = np.minimum(level[0], level[1]), np.maximum(level[2], level[1])
         share = min(max(share + shared - together(cleared), 0.0), 1.0)

@@ -8,7 +8,7 @@ from advisor.evaluation.tally import Estimate, Tally
 
 # Another structure must gain more than both of these, so that a few pounds change no verdict.
 MATERIAL_SHARE, MATERIAL_MONEY = 0.02, 5.0
-# A rise in the PRB chance that the trader must hear of.
+# A check fails if the PRB chance rises by more than this.
 MATERIAL_RISK = 0.05
 
 

@@ -63,7 +63,7 @@ def eligible(tally: Tally, goal: Goal, cautious: bool = False) -> list[int]:
     those whose whole interval is within the limit.
     """
     everyone = range(len(tally.sums))
-    # A sheet priced below the unit's cost misses nothing, but is no advice.
+    # A sheet that loses money has no missed value, so it would wrongly rank first.
     sound = [c for c in everyone if tally.estimate(c, "profit").high >= 0] or list(everyone)
     if (limit := goal.max_prb_probability) is None:
         return sound
@@ -86,7 +86,7 @@ def decide(
         if max(-gap.low, gap.high) > margin:
             if gap.could_be_zero:
                 undecided.append(other)
-        # Whoever asks for the least exposure gets it wherever the days can tell.
+        # For exposure, any difference that the days can detect decides the call.
         elif gap.could_be_zero or goal.metric == "profit":
             close.append(other)
     if undecided:

@@ -30,9 +30,8 @@ class Percentiles(Tabular):
     summary = "Clearing prices by period"
 
     def _records(self) -> Iterator[Record]:
-        for period, (low, median, high) in enumerate(
-            zip(self.p10, self.median, self.p90, strict=True), 1
-        ):
+        by_period = zip(self.p10, self.median, self.p90, strict=True)
+        for period, (low, median, high) in enumerate(by_period, 1):
             yield {"period": period, "p10": low, "median": median, "p90": high}
 
 

@@ -63,7 +63,7 @@ def _promising(tally: Tally, goal: Goal) -> set[int]:
     edge = frontier(tally.means("missed_value"), tally.means("profit"))
     kept.update(_spread(edge, KEPT_ON_FRONTIER))
     if (limit := goal.max_prb_probability) is not None:
-        # The screen's risks are rough, so keep the best earners under stricter limits too.
+        # The first pass's PRB chances are rough, so keep the best under stricter limits too.
         for share in (1, 0.75, 0.5):
             kept.update([c for c in best if risk[c] <= limit * share][:KEPT_FOR_GOAL])
         kept.update(ranked(tally, everyone, "prb_probability")[:KEPT_FOR_OTHER])

@@ -64,20 +64,12 @@ def epex_sheet(table: Table) -> Sheet:
     table.raise_problems()
     if not rows:
         raise refuse("the export has no block rows (BB)", table.file)
-    third = {
-        half: [
-            k
-            for k, n in enumerate(columns)
-            if (int(found[n][1]), found[n][2].upper() or "A") == (3, half)
-        ]
-        for half in "AB"
-    }
+    hour_of = [(int(found[n][1]), found[n][2].upper() or "A") for n in columns]
+    third = {half: [k for k, hour in enumerate(hour_of) if hour == (3, half)] for half in "AB"}
     repeated = any(k in row.volumes for row in rows for k in third["B"])
-    hours = (
-        len(load_venue(DAY_AHEAD_VENUE).calendar.lengths(day, 60))
-        if day
-        else (25 if repeated else 24)
-    )
+    hours = 25 if repeated else 24
+    if day:
+        hours = len(load_venue(DAY_AHEAD_VENUE).calendar.lengths(day, 60))
     absent = {23: third["A"] + third["B"], 24: third["B"], 25: []}[hours]
     for row in rows:
         for k in row.volumes.keys() & absent:
@@ -87,16 +79,13 @@ def epex_sheet(table: Table) -> Sheet:
             raise refuse(cause, table.file, row.line)
     period = {k: t for t, k in enumerate(k for k in range(len(columns)) if k not in absent)}
     headers = {key: table.headers[n] for key, n in table.columns.items() if key in HEADERS}
+    placed = (
+        replace(row, volumes={period[k]: mw for k, mw in row.volumes.items()}) for row in rows
+    )
+    named = headers | {t: table.headers[columns[k]] for k, t in period.items()}
+    minutes = 15 if any(match[3] for match in found.values()) else 60
     return Sheet(
-        table.file,
-        len(period),
-        tuple(
-            replace(row, volumes={period[k]: mw for k, mw in row.volumes.items()}) for row in rows
-        ),
-        headers | {t: table.headers[columns[k]] for k, t in period.items()},
-        day=day,
-        minutes=15 if any(match[3] for match in found.values()) else 60,
-        anonymous=True,
+        table.file, len(period), tuple(placed), named, day=day, minutes=minutes, anonymous=True
     )
 
 

@@ -63,11 +63,8 @@ def _figures(table: Table) -> Callable[[list[str]], tuple[str, float | None, flo
     def number(cell: str) -> float | None:
         return None if (value := table.numbers.read(cell)) is None else float(value)
 
-    return table.columns_of(
-        Field("product", upper, True, absent=UNNAMED),
-        Field("price", number),
-        Field("volume", number),
-    )
+    product = Field("product", upper, True, absent=UNNAMED)
+    return table.columns_of(product, Field("price", number), Field("volume", number))
 
 
 def _by_efa(table: Table) -> Iterator[Seen]:
@@ -97,11 +94,9 @@ def _day_ahead(table: Table) -> Iterator[Seen]:
     calendar, figures = load_venue(DAY_AHEAD_VENUE).calendar, _figures(table)
     by_time = table.layout is BY_TIME
     in_utc = by_time and "UTC" in table.headers[table.columns["start"]].upper()
-    fields = (
-        [Field("start", utc_moment if in_utc else moment, True)]
-        if by_time
-        else [Field("day", moment, True), Field("period", period_number, True)]
-    )
+    fields = [Field("day", moment, True), Field("period", period_number, True)]
+    if by_time:
+        fields = [Field("start", utc_moment if in_utc else moment, True)]
     when = table.columns_of(*fields)
     ordinary = cache(lambda day: len(calendar.lengths(day, 60)) == 24)
     for cells in table:

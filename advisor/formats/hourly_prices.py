@@ -51,11 +51,8 @@ def on_the_clock(
             day: 60 if max(ts) < 24 else 30 if max(ts) < 48 else 15 for day, ts in days.items()
         }
     finest = min(lengths.values(), default=60)
-    coarse = [
-        day
-        for day, length in lengths.items()
-        if length > finest and len(days[day]) == DAY // length
-    ]
+    whole = (day for day, length in lengths.items() if len(days[day]) == DAY // length)
+    coarse = [day for day in whole if lengths[day] > finest]
     if coarse:
         fine = min(day for day, length in lengths.items() if length == finest)
         cause = f"{coarse[0]} has periods of {lengths[coarse[0]]} minutes and {fine} of {finest}"

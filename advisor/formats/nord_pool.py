@@ -35,6 +35,9 @@ _HEADERS: dict[str | int, str] = {
 }
 
 
+_HEAD = ("auction_id", "portfolio", "area_code", "comment")
+
+
 class _Part(Strict):
     model_config = ConfigDict(alias_generator=to_camel, coerce_numbers_to_str=True)
 
@@ -125,26 +128,12 @@ def read_nord_pool(source: Source, own: NordPoolIds | None) -> Sheet:
     first = requests[0]
     stated = own.contract_minutes if own and contracts == own.contracts else None
     minutes = _minutes(requests, ids, file) or stated
-    nord_pool = NordPoolIds(
-        auction_id=first.auction_id,
-        portfolio=first.portfolio,
-        area_code=first.area_code,
-        comment=first.comment,
-        contracts=contracts,
-        contract_minutes=minutes,
-    )
+    head = first.model_dump(include=set(_HEAD))
+    nord_pool = NordPoolIds(**head, contracts=contracts, contract_minutes=minutes)
     headers = _HEADERS | {period: contract for contract, period in periods.items()}
     length = max(periods.values(), default=0) + 1
-    return Sheet(
-        file,
-        length,
-        tuple(rows),
-        headers,
-        minutes=minutes,
-        nord_pool=nord_pool,
-        currency=min(currencies, default=None),
-        unread=unread,
-    )
+    sheet = Sheet(file, length, tuple(rows), headers, minutes=minutes, nord_pool=nord_pool)
+    return replace(sheet, currency=min(currencies, default=None), unread=unread)
 
 
 def _without_cancelled(rows: list[Row], blocks: list[_Block], file: str) -> list[Row]:
@@ -336,8 +325,5 @@ def nord_pool_json(sheet: Sheet, path: Path) -> bytes:
         }
         for row in sheet.rows
     ]
-    head = {
-        to_camel(key): getattr(nord_pool, key)
-        for key in ("auction_id", "portfolio", "area_code", "comment")
-    }
+    head = {to_camel(key): getattr(nord_pool, key) for key in _HEAD}
     return (json.dumps(head | {"blocks": blocks}, indent=2) + "\n").encode()

@@ -21,11 +21,8 @@ def published_sheet(
         cause = "the sheet needs a column AAR, with each order's accepted ratio from 0 to 1"
         raise InputError(Problem(cause, sheet.name))
     first = {row.id: row for row in reversed(sheet.rows)}
-    problems = [
-        Problem(flaw, sheet.name, row.line)
-        for row in sheet.rows
-        if (flaw := _flaw(row, first[row.id], prices))
-    ]
+    flaws = ((_flaw(row, first[row.id], prices), row.line) for row in sheet.rows)
+    problems = [Problem(flaw, sheet.name, line) for flaw, line in flaws if flaw]
     if problems:
         raise InputError(*problems[:20])
     grid = sheet.fitted(grid).refined(prices.values(), ())

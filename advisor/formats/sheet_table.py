@@ -85,11 +85,8 @@ def _kept(cell: str) -> Cell:
 def _split_price(table: Table, cells: list[str]) -> str | None:
     at = table.columns.get("price")
     joined = "" if at is None else ",".join(cells[at : at + 2])
-    return (
-        joined
-        if re.fullmatch(r"-?\d+,\d\d?", joined) and len(cells) == len(table.headers) + 1
-        else None
-    )
+    one_too_many = len(cells) == len(table.headers) + 1
+    return joined if one_too_many and re.fullmatch(r"-?\d+,\d\d?", joined) else None
 
 
 def _beside(table: Table, periods: list[int]) -> list[int]:

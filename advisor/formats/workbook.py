@@ -44,7 +44,7 @@ def _text(value: Any) -> str:
         return Stored(f"{round(value, 12):.15g}")
     if isinstance(value, date | time):
         return value.isoformat()
-    # Text is literal in a workbook, so what looks like a CSV's guard is guarded in turn.
+    # A leading apostrophe is stripped later, as in a CSV. Here it is real text, so add one.
     return guarded(text) if (text := str(value)).startswith(("=", "'")) else text
 
 
@@ -118,10 +118,5 @@ def _read_xls(data: bytes, file: str) -> Iterator[Worksheet]:
             if cell.ctype == xlrd.XL_CELL_ERROR
         }
         values = [[value(cell) for cell in row] for row in rows]
-        yield Worksheet(
-            sheet.name,
-            not sheet.visibility,
-            values,
-            lost
-            | _merged(values, ((r0, c0, r1 - 1, c1 - 1) for r0, r1, c0, c1 in sheet.merged_cells)),
-        )
+        ranges = ((r0, c0, r1 - 1, c1 - 1) for r0, r1, c0, c1 in sheet.merged_cells)
+        yield Worksheet(sheet.name, not sheet.visibility, values, lost | _merged(values, ranges))

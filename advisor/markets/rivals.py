@@ -48,11 +48,9 @@ def bids_in(auctions: Iterable[Published], product: str) -> list[Bid]:
                 for i in members
             )
             curtailable = any(book.orders[i].min_ratio < 1 for i in members)
-            shapes = (
-                ("curtailable", "single-period-curtailable")
-                if curtailable
-                else ("multi-period", "single-period")
-            )
+            shapes = "multi-period", "single-period"
+            if curtailable:
+                shapes = "curtailable", "single-period-curtailable"
             if peak := max(map(book.most, slots.values())):
                 bids.append(Bid(day, grid.mw(peak), shapes[longest == 1], longest))
     return bids

@@ -36,27 +36,18 @@ class Shift:
     def of_market(self, market: Market) -> Market:
         rivals, level = market.rivals, market.level
         count = round(rivals.count * self.supply / self.lumps)
+        demand = tuple(
+            s.model_copy(
+                update={"mw": _scaled(s.mw, self.demand), "price": _moved(s.price, self.price)}
+            )
+            for s in market.demand
+        )
+        levels = {key: _moved(getattr(level, key), self.price) for key in ("p10", "median", "p90")}
+        count, sizes = max(count, min(rivals.count, 1)), _scaled(rivals.sizes_mw, self.lumps)
         changes: dict[str, object] = {
-            "demand": tuple(
-                step.model_copy(
-                    update={
-                        "mw": _scaled(step.mw, self.demand),
-                        "price": _moved(step.price, self.price),
-                    }
-                )
-                for step in market.demand
-            ),
-            "level": level.model_copy(
-                update={
-                    key: _moved(getattr(level, key), self.price) for key in ("p10", "median", "p90")
-                }
-            ),
-            "rivals": rivals.model_copy(
-                update={
-                    "count": max(count, min(rivals.count, 1)),
-                    "sizes_mw": _scaled(rivals.sizes_mw, self.lumps),
-                }
-            ),
+            "demand": demand,
+            "level": level.model_copy(update=levels),
+            "rivals": rivals.model_copy(update={"count": count, "sizes_mw": sizes}),
         }
         if curves := market.curves:
             # Curves are centred on the level, so a thinner market shows as steeper ones.

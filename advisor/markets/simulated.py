@@ -119,13 +119,8 @@ class SimulatedMarket:
         absorbed = offered_below(books.rows, day, level / float(grid.price_tick)) * float(
             grid.volume_tick
         )
-        prices, mw = responsive_steps(
-            level,
-            absorbed + (jitter - 0.5) * step_mw,
-            step_mw,
-            float(curves.step_price),
-            curves.steps,
-        )
+        centre, step_price = absorbed + (jitter - 0.5) * step_mw, float(curves.step_price)
+        prices, mw = responsive_steps(level, centre, step_mw, step_price, curves.steps)
         return np.stack(
             [self._price_ticks(prices), self._volume_ticks(mw), np.ones_like(mw, np.int64)], axis=3
         )

@@ -57,12 +57,8 @@ class Staircase:
         self.edges = list(
             accumulate((abs(s.volume) for s in stairs), initial=sum(s.volume for s in sells))
         )
-        self._values = list(
-            accumulate(
-                (s.price * abs(s.volume) for s in stairs),
-                initial=sum(s.price * s.volume for s in sells),
-            )
-        )
+        start = sum(s.price * s.volume for s in sells)
+        self._values = list(accumulate((s.price * abs(s.volume) for s in stairs), initial=start))
         caps = (step.price if step.caps_price else ceiling for step in stairs)
         self._caps = list(accumulate(caps, min, initial=ceiling))
         self.floor = floor

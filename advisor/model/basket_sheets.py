@@ -44,7 +44,7 @@ def basket_rows(legs: Iterable[Leg], slot_of: Callable[[Leg], int]) -> list[Row]
     for (basket, _), own in orders.items():
         first, groups = own[0], []
         if first.kind == PARENT:
-            # Windows that overlap all hold the latest of their starts.
+            # Overlapping windows all contain their latest start, so only starts need testing.
             moments = in_order[first.unit]
             span = slice(*(bisect_left(moments, t.timestamp()) for t in (first.start, first.end)))
             groups = [f"{first.unit} at {moment:.0f}" for moment in moments[span]]
@@ -141,7 +141,7 @@ def _kind(order: Order) -> str:
     return PARENT if order.parent is None else SUBSTITUTABLE if order.groups else CHILD
 
 
-def spelled(book: Book, name: str, venue: Venue, day: date | None, unit: str = "") -> Sheet:
+def as_sheet(book: Book, name: str, venue: Venue, day: date | None, unit: str = "") -> Sheet:
     """Orders as a sheet of the venue's own kind."""
     if venue.sheet == "baskets":
         return to_baskets(book, name, venue, day or date.today(), unit)

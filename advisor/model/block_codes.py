@@ -1,4 +1,4 @@
-"""Block codes (C01, C02, C04, C88) as a spelling of the order model."""
+"""Block codes (C01, C02, C04, C88) to the order model, and back."""
 
 from decimal import Decimal
 from fractions import Fraction

@@ -139,11 +139,9 @@ class Grid:
 
     def refined(self, prices: Iterable[Decimal], volumes: Iterable[Decimal]) -> "Grid":
         """The same slots, with ticks fine enough to hold these figures exactly."""
-        return replace(
-            self,
-            price_tick=_common_tick(self.price_tick, prices),
-            volume_tick=_common_tick(self.volume_tick, volumes),
-        )
+        price_tick = _common_tick(self.price_tick, prices)
+        volume_tick = _common_tick(self.volume_tick, volumes)
+        return replace(self, price_tick=price_tick, volume_tick=volume_tick)
 
     def say_price(self, ticks: Exact) -> str:
         return _say_price(ticks, self.price_tick)

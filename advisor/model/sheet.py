@@ -158,16 +158,5 @@ _LEG_HEADERS = (
 
 def _leg_cells(leg: Leg) -> list[Cell]:
     window = (f"{moment:%Y-%m-%dT%H:%M:%S}" for moment in (leg.start, leg.end))
-    return [
-        leg.unit,
-        leg.basket,
-        "Response",
-        *window,
-        leg.id,
-        leg.kind,
-        leg.product,
-        leg.order,
-        leg.mw,
-        leg.price,
-        leg.loop,
-    ]
+    order = leg.id, leg.kind, leg.product, leg.order, leg.mw, leg.price
+    return [leg.unit, leg.basket, "Response", *window, *order, leg.loop]

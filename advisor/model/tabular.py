@@ -13,6 +13,10 @@ Record = dict[str, Any]
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 12, 12, 48
 
 
+def _plain(value: object) -> object:
+    return float(value) if isinstance(value, Decimal) else value
+
+
 def _text(value: object) -> str:
     text = f"{round(value, 3):,.10g}" if isinstance(value, float) else str(value)
     text = "" if value is None else printable(text)
@@ -34,13 +38,7 @@ class Tabular(ABC):
 
     def to_rows(self) -> list[Record]:
         """One dictionary for each row, as `pandas.DataFrame` takes them."""
-        return [
-            {
-                key: float(value) if isinstance(value, Decimal) else value
-                for key, value in row.items()
-            }
-            for row in self._records()
-        ]
+        return [{key: _plain(value) for key, value in row.items()} for row in self._records()]
 
     def _preview(self) -> tuple[list[list[str]], str]:
         """The header and the first rows, and a last line if anything is left out."""

@@ -191,7 +191,7 @@ def _missed(judge: Judge, valid: Iterable[int]) -> dict[int, tuple[float, float]
         if ratios[i] == 1:
             continue
         if ratios[i] and judge.surplus[i] > 0:
-            # In a group, only what no alternative took is missed, and only by the best of them.
+            # In a group, the best order misses the share that no alternative won.
             group = [
                 m for name in book.orders[i].groups for m in book.groups[name] if ratios[m]
             ] or [i]

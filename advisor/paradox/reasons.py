@@ -91,11 +91,8 @@ def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
         return f"rejected though its total surplus was {more:,.2f} above what won, order {winners}"
     if verdict.cause is not Cause.OUT_OF_THE_MONEY:
         wording = _WORDING[verdict.cause]
-        return (
-            wording
-            if verdict.other is None
-            else wording.format(other=book.orders[verdict.other].id)
-        )
+        other = "" if verdict.other is None else book.orders[verdict.other].id
+        return wording.format(other=other)
     order = book.orders[i]
     if (order.loop or judge.by_basket) and len(book.block(i)) + len(judge.at_stake(i)) > 2:
         whole = "loop" if len(book.block(i)) > 1 else "basket"

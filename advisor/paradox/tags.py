@@ -138,11 +138,8 @@ class Judge:
     def _best_missed_baskets(self) -> set[int]:
         book, best, taken = self.book, set[int](), set[str]()
         rejected = (i for i, ratio in enumerate(self.ratios) if not ratio and self._is_basket(i))
-        prbs = [
-            i
-            for i in rejected
-            if book.block(i)[0] == i and self.moneyness(i) > 0 and self.advantage(i) > 0
-        ]
+        heads = (i for i in rejected if book.block(i)[0] == i)
+        prbs = [i for i in heads if self.moneyness(i) > 0 and self.advantage(i) > 0]
         for i in sorted(prbs, key=self.advantage, reverse=True):
             windows = {group for m in (i, *self.won_instead(i)) for group in self._groups(m)}
             if not windows & taken:
@@ -171,9 +168,8 @@ class Judge:
         for leader in leaders:
             if leader not in self.book.block(i):
                 return Verdict(Cause.ALTERNATIVE_DEEPER, leader)
-        if parent is not None and self.ratios[parent] < (
-            1 if self._full_parent else order.min_ratio
-        ):
+        needed = 1 if self._full_parent else order.min_ratio
+        if parent is not None and self.ratios[parent] < needed:
             return Verdict(Cause.PARENT_CURTAILED, parent)
         return Verdict(Cause.PARADOX)
 

@@ -36,19 +36,15 @@ def worth_showing(orders: Sequence[R], most: int) -> Sequence[R]:
 
 def outline(cleared: ClearedAuction, page: bool) -> Iterator[Section]:
     venue, grid, orders = cleared.auction.venue, cleared.auction.book.grid, cleared.orders
-    yield Section(
-        cleared.summary, [period_table(grid.period_name, _price_rows(cleared))], headline=True
-    )
+    prices = period_table(grid.period_name, _price_rows(cleared))
+    yield Section(cleared.summary, [prices], headline=True)
     yield PICTURES
     most = MOST_ON_A_PAGE if page else MOST_ORDERS
     rows = [order_cells(order) for order in worth_showing(orders, most)]
     parts: list[Line | TextTable] = [TextTable(ORDER_HEADER, rows, (0, 3, 4))] if rows else []
     if len(rows) < len(orders):
-        parts.append(
-            Line(
-                f"Only tagged orders are shown, {most} at most; --json lists every order.", "aside"
-            )
-        )
+        note = f"Only tagged orders are shown, {most} at most; --json lists every order."
+        parts.append(Line(note, "aside"))
     yield Section(summarise(orders), parts)
     if page:
         cut = f": the first {most} orders" if len(orders) > most else ""

@@ -8,6 +8,7 @@ from advisor.report.cleared import MOST_ON_A_PAGE, ORDER_HEADER, order_cells, wo
 from advisor.report.outline import PICTURES, Bullets, Line, Section, TextTable, listing
 
 MOST_IN_FULL, MOST_SHOWN, MOST_UNITS = 40, 12, 15
+NARROW = "Narrow with --portfolio, --product, --from and --to, or get every order with --json."
 
 
 def outline(explanation: Explanation, page: bool) -> Iterator[Section]:
@@ -20,32 +21,21 @@ def outline(explanation: Explanation, page: bool) -> Iterator[Section]:
     )
     if len(shown) < len(orders):
         tagged = count(len(shown), "tagged order")
-        narrow = (
-            "Narrow with --portfolio, --product, --from and --to, or get every order with --json."
-        )
-        parts.append(
-            Line(
-                f"Shown: {tagged}, furthest from the money first. {narrow}",
-                "aside",
-            )
-        )
+        parts.append(Line(f"Shown: {tagged}, furthest from the money first. {NARROW}", "aside"))
     yield Section(explanation.summary, parts, headline=True)
 
     cut = f": the {most_units} of {len(units):,} that missed most" if units[most_units:] else ""
     header = ["Unit", "Orders", "Rejected", "PRBs", "PRB rate", "Missed MWh"]
-    table = TextTable(
-        [*header, f"Missed {explanation.venue.currency}"],
-        list(map(_unit_cells, units[:most_units])),
-    )
+    header.append(f"Missed {explanation.venue.currency}")
+    table = TextTable(header, list(map(_unit_cells, units[:most_units])))
     key = Line("Missed: PRBs, their children in the money, and curtailed volume.", "aside")
     yield Section(f"By unit{cut}", [table, key])
     yield PICTURES
     if explanation.compared:
         parts = [Bullets([_disagreement(order) for order in differing[:most]])]
         if len(differing) > most:
-            parts.append(
-                Line(f"And {len(differing) - most:,} more; --json lists them all.", "aside")
-            )
+            more = len(differing) - most
+            parts.append(Line(f"And {more:,} more; --json lists them all.", "aside"))
         yield Section(_agreement(explanation), parts)
     yield from listing("Notes", explanation.notes)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from advisor.model.words import count, some
-from advisor.report.outline import Bullets, Line, Section
+from advisor.report.outline import Bullets, Line, Section, Tone
 from advisor.rules.finding import SheetReport
 from advisor.rules.validation import Validation
 
@@ -34,8 +34,5 @@ def _sheet(report: SheetReport) -> Section:
         lines.append(Line(label, "bad" if finding.severity == "error" else "warning", 2))
         texts = finding.message, f"Rule: {finding.rule}", f"Fix: {finding.fix}"
         lines += [Line(text, indent=4) for text in texts]
-    return Section(
-        report.summary,
-        lines,
-        "bad" if not report.valid else "good" if report.complete else "warning",
-    )
+    tone: Tone = "bad" if not report.valid else "good" if report.complete else "warning"
+    return Section(report.summary, lines, tone)

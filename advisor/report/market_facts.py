@@ -41,11 +41,8 @@ def market_facts(market: Market | Markets | Replayed, currency: str) -> list[str
             f"{one.name}: " + " ".join(f for f in market_facts(one, currency) if f not in common)
             for one in market.markets
         )
-        return [
-            *own,
-            *dict.fromkeys(common),
-            "The products' prices are taken to move independently.",
-        ]
+        independent = "The products' prices are taken to move independently."
+        return [*own, *dict.fromkeys(common), independent]
     if isinstance(market, Replayed):
         taken, dates = count(market.removed_orders, "order"), f"{market.start} to {market.end}"
         return [f"Published {market.product} books from {dates}, less {taken} of your own."]

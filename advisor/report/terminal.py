@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
@@ -40,9 +40,8 @@ class Screen:
             self._print(safe(section.title, f"bold {_STYLES[section.tone]}"))
             for part in section.parts:
                 if isinstance(part, Line):
-                    self._print(
-                        Padding(safe(part.text, _STYLES[part.tone]), (0, 0, 0, part.indent))
-                    )
+                    text = safe(part.text, _STYLES[part.tone])
+                    self._print(Padding(text, (0, 0, 0, part.indent)))
                 elif isinstance(part, Bullets):
                     self._bullets(part)
                 else:
@@ -73,12 +72,8 @@ class Screen:
             )
             for column, name in enumerate(piece.header):
                 words = column in piece.words
-                table.add_column(
-                    safe(name),
-                    justify="left" if words else "right",
-                    no_wrap=not words,
-                    overflow="fold",
-                )
+                side: JustifyMethod = "left" if words else "right"
+                table.add_column(safe(name), justify=side, no_wrap=not words, overflow="fold")
             for row in piece.rows:
                 table.add_row(*map(safe, row))
             self._print(table)

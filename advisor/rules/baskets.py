@@ -56,11 +56,9 @@ def basket_parent(context: Context) -> Iterator[Breach]:
     for name, rows in _baskets(context).items():
         parents = [row for row in rows if row.code == PARENT]
         if len(parents) != 1:
-            fix = (
-                "Put the parents in one order, with one productID."
-                if parents
-                else "Add one; it may be of 0 MW."
-            )
+            fix = "Add one; it may be of 0 MW."
+            if parents:
+                fix = "Put the parents in one order, with one productID."
             found = f"Basket {name} has {count(len(parents), 'parent')}"
             yield Breach((parents or rows[:1])[-1], "code", found, fix)
 
@@ -92,12 +90,8 @@ def basket_mixed(context: Context) -> Iterator[Breach]:
                 ):
                     if (value := getattr(leg, field)) != getattr(first, field):
                         found = f"Basket {name} has '{value}' here, unlike row {first.line}"
-                        yield Breach(
-                            _at(row, leg),
-                            column,
-                            found,
-                            "Make them the same, or use another basket.",
-                        )
+                        fix = "Make them the same, or use another basket."
+                        yield Breach(_at(row, leg), column, found, fix)
                         break
 
 

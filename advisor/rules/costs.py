@@ -107,7 +107,7 @@ class _WorstCase:
         outcomes = {sum(1 << slot for slot in slots): alone}
         if self.needs_full_parent and ratio < 1:
             return outcomes
-        # Of substitutes, the worst case takes one.
+        # Only one of a set of substitutes can be accepted.
         choices: dict[tuple[str, ...] | int, WorstByPeriods] = {}
         for child, by_ratio in children.items():
             choice = choices.setdefault(orders[child].groups or child, {})
@@ -117,15 +117,11 @@ class _WorstCase:
             for running, outcome in list(outcomes.items()):
                 for more, child_outcome in choice.items():
                     margin = outcome.margin + child_outcome.margin
-                    _keep_worse(
-                        outcomes,
-                        running | more,
-                        Accepted(margin, (), 0, (outcome, child_outcome)),
-                    )
+                    both = Accepted(margin, (), 0, (outcome, child_outcome))
+                    _keep_worse(outcomes, running | more, both)
             if len(outcomes) > MOST_OUTCOMES:
-                outcomes = dict(
-                    nsmallest(MOST_OUTCOMES, outcomes.items(), lambda item: self.net(*item))
-                )
+                worst = nsmallest(MOST_OUTCOMES, outcomes.items(), lambda item: self.net(*item))
+                outcomes = dict(worst)
         return outcomes
 
 

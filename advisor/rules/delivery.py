@@ -35,7 +35,7 @@ def _smallest_outcomes(context: Context) -> Iterator[tuple[int, dict[int, Exact]
     """
     book, mine = context.book, set(context.own_orders)
     whole_parent = context.venue.clearing.child_needs_full_parent
-    # For a parent: the MW of its line by slot, under the ratio at which they are accepted.
+    # For each parent: the MW of it and its ancestors by slot, keyed by their accepted ratio.
     lines: dict[int | None, dict[Exact, Counter[int]]] = {}
     for i in book.with_ancestors(context.own_orders):
         if (block := book.block(i))[0] != i:

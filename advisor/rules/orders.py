@@ -111,11 +111,8 @@ def day_length(context: Context) -> Iterator[Breach]:
     if context.day is None and sheet.periods in changed:
         yield Breach(None, None, found, "If the clocks change that day, give --date.", warning=True)
     else:
-        short = (
-            context.day is None
-            and sheet.periods < wanted
-            and minutes == max(context.venue.calendar.period_minutes)
-        )
+        longest = minutes == max(context.venue.calendar.period_minutes)
+        short = context.day is None and sheet.periods < wanted and longest
         yield Breach(None, None, found, f"Give {wanted} period columns, numbered from 1.", short)
 
 

@@ -84,15 +84,9 @@ def _settle(
             for low, high in pairwise(map(Fraction, period.edges))
         ]
         here = *key, "instructions", o
-        offers = _excluded(
-            instruction.excluded_offers,
-            [q.offer for q in by_band],
-            loss,
-            (*here, "excluded_offers"),
-        )
-        bids = _excluded(
-            instruction.excluded_bids, [-q.bid for q in by_band], loss, (*here, "excluded_bids")
-        )
+        offered, bid = [q.offer for q in by_band], [-q.bid for q in by_band]
+        offers = _excluded(instruction.excluded_offers, offered, loss, (*here, "excluded_offers"))
+        bids = _excluded(instruction.excluded_bids, bid, loss, (*here, "excluded_bids"))
         for i, (band, q) in enumerate(zip(period.bands, by_band, strict=True)):
             inc, dec = Fraction(band.inc_price) - pimb, Fraction(band.dec_price) - pimb
             amounts["cpremium"] += max(inc, ZERO) * (q.offer - max(q.offer_price_only, offers[i]))

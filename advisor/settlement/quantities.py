@@ -47,14 +47,10 @@ def quantities(
     An inc below the FPN, or a dec above it, undoes an earlier action and is price-only.
     """
     totals = [ZERO] * 4
-    for start, end in pairwise(
-        sorted({minute for profile in (previous, new, fpn) for minute, _ in profile})
-    ):
-        lines = [
-            *(_ends(profile, start, end) for profile in (previous, new, fpn)),
-            (low, low),
-            (high, high),
-        ]
+    corners = sorted({minute for profile in (previous, new, fpn) for minute, _ in profile})
+    for start, end in pairwise(corners):
+        profiles = (_ends(profile, start, end) for profile in (previous, new, fpn))
+        lines = [*profiles, (low, low), (high, high)]
         # Between crossings everything is linear, so the middle value is the mean.
         gaps = ((a[0] - b[0], a[1] - b[1]) for a, b in combinations(lines, 2))
         crossings = {first / (first - last) for first, last in gaps if first * last < 0}

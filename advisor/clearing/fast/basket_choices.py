@@ -109,14 +109,8 @@ def _pieces(
         slots = sorted(key for key in keys if isinstance(key, int))
         firm = [int(base[slot]) for slot in slots]
         # Alternatives often repeat a piece, which is then enumerated, and later solved, once.
-        shape = (
-            *slots,
-            *firm,
-            *(
-                (book.orders[c].price, book.orders[c].volumes, bool(book.orders[c].groups))
-                for c in children
-            ),
-        )
+        offers = (book.orders[child] for child in children)
+        shape = (*slots, *firm, *((o.price, o.volumes, bool(o.groups)) for o in offers))
         if (piece := known.get(shape) or _outcomes(book, slots, firm, children, lots)) is None:
             return None
         known[shape] = piece
@@ -132,11 +126,9 @@ def _outcomes(
     taken, used = np.zeros((1, 0), np.int64), np.zeros(1)
     for child in children:
         share = bool(book.orders[child].groups) / lots[child]
-        options = (
-            np.floor((1 - used) / share + 1e-9).astype(np.int64) + 1
-            if share
-            else np.full(len(used), lots[child] + 1)
-        )
+        options = np.full(len(used), lots[child] + 1)
+        if share:
+            options = np.floor((1 - used) / share + 1e-9).astype(np.int64) + 1
         if options.sum() > MOST_OUTCOMES:
             return None
         more = np.arange(options.sum()) - np.repeat(options.cumsum() - options, options)

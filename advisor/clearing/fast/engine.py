@@ -25,9 +25,8 @@ def _warm_up(venue: Venue, progress: Progress, kernel: bool, baskets: bool) -> N
     when = "once" if jit.cache_folder() else "on every run, as no cache folder can be written"
     grid, rank = venue.grid(), np.zeros(1, np.int64)
     day = PackedDays(no_orders(grid), np.zeros((1, len(grid.slots), 1, 3), np.int64), rank)
-    with jit.on_compile(
-        lambda: progress(f"Compiling the clearing engine (some seconds, {when})", 0, 0)
-    ):
+    notice = f"Compiling the clearing engine (some seconds, {when})"
+    with jit.on_compile(lambda: progress(notice, 0, 0)):
         if kernel:
             batch.clear_packed(day, no_orders(grid), venue, grid, "merit")
         if baskets:
@@ -65,11 +64,8 @@ class FastLineups:
         self.venue, self.grid, self.allocation = venue, grid, allocation
         self.rows: dict[int, Ints] = {}
         self.choices: dict[int, Choices] = {}
-        baskets = (
-            venue.clearing.by_basket
-            and venue.clearing.children_curtailable
-            and allocation == "welfare"
-        )
+        clearing = venue.clearing
+        baskets = clearing.by_basket and clearing.children_curtailable and allocation == "welfare"
         for n, lineup in enumerate(lineups):
             orders, units = joined(lineup)
             book = Book(grid, tuple(orders))
@@ -84,16 +80,16 @@ class FastLineups:
         """Fill in what the engine can clear. The rest of `out` stays UNSOLVED."""
         if not (self.rows or self.choices):
             return
-        from advisor.clearing.fast import basket_clearing, batch, responses
+        from advisor.clearing.fast import batch, responses
+        from advisor.clearing.fast.basket_clearing import clear_baskets
 
         if (days := chunk.packed) is None:
             objects = [chunk.day(n) for n in range(chunk.size)]
             days = pack_days([day.auction for day in objects], [day.unit_row for day in objects])
         if days is not None and self.rows:
             books, units = PackedBooks.joined(list(self.rows.values())), out.prbs.shape[-1]
-            if cleared := batch.clear_packed(
-                days, books, self.venue, self.grid, self.allocation, units
-            ):
+            cleared = batch.clear_packed(days, books, self.venue, self.grid, self.allocation, units)
+            if cleared:
                 for array, found in zip(out, cleared.results, strict=True):
                     array[:, list(self.rows)] = found
         if days is not None and self.choices:
@@ -102,6 +98,4 @@ class FastLineups:
             for n, choices in self.choices.items():
                 if answers and choices.most_cost * answers.scale <= responses.MOST_GAIN:
                     own = out.part(np.s_[:, n])
-                    basket_clearing.clear_baskets(
-                        choices, answers, days.unit_ranks, self.venue, own
-                    )
+                    clear_baskets(choices, answers, days.unit_ranks, self.venue, own)

@@ -33,9 +33,10 @@ def find_shadow_prices(book: DayBook, search: Branching, linked: int) -> None:
         # Only the upper hull of a table can be its best point at some price.
         table, hull, n = tables[state[TOP, t]], curves[HULL, t], 0
         for m in range(state[REACH, t] + 1):
-            while n >= 2 and float(table[hull[n - 1]] - table[hull[n - 2]]) * (
-                m - hull[n - 1]
-            ) <= float(table[m] - table[hull[n - 1]]) * (hull[n - 1] - hull[n - 2]):
+            while n >= 2:
+                a, b = hull[n - 2], hull[n - 1]
+                if float(table[b] - table[a]) * (m - b) > float(table[m] - table[b]) * (b - a):
+                    break
                 n -= 1
             hull[n] = m
             n += 1

@@ -118,9 +118,8 @@ def set_prices(book: DayBook, pricing: PriceSolver, count: int, floor: int) -> b
     held, entering = periods, False
     for _ in range(MOST_STEPS):
         worst = ZERO * 10
-        for r in range(
-            active[held] if entering else 0, active[held] + 1 if entering else constraints
-        ):
+        first, end = (active[held], active[held] + 1) if entering else (0, constraints)
+        for r in range(first, end):
             short = rows[r, periods]
             for t in range(periods):
                 short -= rows[r, t] * lines[X, t]

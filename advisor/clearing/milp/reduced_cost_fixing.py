@@ -16,12 +16,12 @@ from advisor.model.auction import Auction, Staircase
 
 @dataclass
 class Relaxation:
-    """`regrets` holds whether the relaxation accepts an order, and what the opposite costs."""
+    """`switch_costs` holds whether the relaxation accepts an order, and what the opposite costs."""
 
     auction: Auction
     welfare: float = inf
     shadows: dict[int, float] = field(default_factory=dict)
-    regrets: dict[int, tuple[int, float]] = field(default_factory=dict)
+    switch_costs: dict[int, tuple[int, float]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, auction: Auction, deadline: float) -> "Relaxation":
@@ -35,20 +35,19 @@ class Relaxation:
             return cls(auction)
         duals, costs = solved.loader.get_duals(), solved.loader.get_reduced_costs()
         weights = auction.book.grid.weights
-        return cls(
-            auction,
-            solved.bound,
-            {
-                slot: linear.reference[slot] + duals[constraint] / weights[slot]
-                for slot, constraint in linear.balance.items()
-            },
-            {i: (round(on.value), abs(costs[on])) for i, on in linear.on.items() if on in costs},
-        )
+        balances = linear.balance.items()
+        shadows = {
+            slot: linear.reference[slot] + duals[row] / weights[slot] for slot, row in balances
+        }
+        switch_costs = {
+            i: (round(on.value), abs(costs[on])) for i, on in linear.on.items() if on in costs
+        }
+        return cls(auction, solved.bound, shadows, switch_costs)
 
     def model_to_beat(self, welfare: float) -> WelfareModel:
         allowance = (self.welfare - welfare) * 1.001 + 1 + 1e-9 * abs(welfare)
         auction, weights = self.auction, self.auction.book.grid.weights
-        settled = {i: on for i, (on, regret) in self.regrets.items() if regret > allowance}
+        settled = {i: on for i, (on, cost) in self.switch_costs.items() if cost > allowance}
         supply_ranges = reach(auction)
         for slot, shadow in self.shadows.items():
             supply_ranges[slot] = _within(
@@ -64,11 +63,8 @@ def _within(
     stairs: Staircase, supply_range: SupplyRange, shadow: float, allowance: float
 ) -> SupplyRange:
     """The supplies at which a curve is within `allowance` of its best at the shadow price."""
-    points = [
-        supply_range[0],
-        *(e for e in stairs.edges if supply_range[0] < e < supply_range[1]),
-        supply_range[1],
-    ]
+    least, most = supply_range
+    points = [least, *(edge for edge in stairs.edges if least < edge < most), most]
     gains = [float(stairs.value(q)) - shadow * q for q in points]
     level = max(gains) - allowance
     inside = [k for k, gain in enumerate(gains) if gain >= level]

@@ -28,7 +28,7 @@ SEARCHES = (
     "mip_heuristic_run_root_reduced_cost",
 )
 
-# Well under the one unit by which allocations differ; rounding noise never closes the last of it.
+# Allocations differ by at least 1 in welfare. A gap of 0 is never reached, because of rounding.
 HARD_GAP = 0.2
 
 

@@ -139,7 +139,7 @@ def _solve_with_prices(
             if not (best.gap and solved.finished):
                 return
             suspects.update(_losers(auction, ratios))
-            # Buyers and sellers may each be content at some price, but not at the same one.
+            # Each order may avoid a loss at some price, while no one price suits them all.
             if not (no_loss.guard(suspects) or no_loss.guard(i for i, r in enumerate(ratios) if r)):
                 break
         if not no_loss.approximate:

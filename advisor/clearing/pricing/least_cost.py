@@ -63,7 +63,7 @@ class LeastCost(Pricing):
         """Where an order, taken after the cheaper ones, passes the demand that could pay for it."""
         book, stairs, order = auction.book, auction.stairs, auction.book.orders[i]
         for root in book.block(i):
-            # A parent of 0 MW always fits, so its children speak for it.
+            # A parent of 0 MW always fits, so the reason is sought among its children.
             for member in [root] if book.energy(root) else book.children.get(root, ()):
                 wanted = {t: stairs[t].edges[-1] for t in book.orders[member].slots}
                 if reason := queue.did_not_fit(member, wanted):

@@ -36,11 +36,8 @@ def published_auction(day: date, legs: list[BlockRow], venue: Venue, file: str) 
         leg = rows[0]
         link = leg.link
         if leg.code == "C02":
-            link = (
-                ids[parents[n]]
-                if n in parents
-                else named.get((leg.product, link or UNSEEN), link or UNSEEN)
-            )
+            link = link or UNSEEN
+            link = ids[parents[n]] if n in parents else named.get((leg.product, link), link)
         volumes, remark, invalid = [], "", False
         for row in rows:
             remark, invalid = remark or row.remark, invalid or row.invalid
@@ -48,23 +45,11 @@ def published_auction(day: date, legs: list[BlockRow], venue: Venue, file: str) 
                 volumes.append((grid.slots_of[leg.product][row.period], volume_ticks(row.volume)))
         least = least_ratio(leg.code, leg.mar)
         tied = links(leg.code, link or "", leg.portfolio)
-        orders.append(
-            Order(
-                ids[n], price_ticks(leg.price), tuple(sorted(volumes)), least, *tied, leg.portfolio
-            )
-        )
+        price = price_ticks(leg.price)
+        orders.append(Order(ids[n], price, tuple(sorted(volumes)), least, *tied, leg.portfolio))
         ratios.append(_ratio(rows))
-        labels.append(
-            Label(
-                leg.line,
-                leg.product,
-                days[leg.period // EFAS],
-                leg.prb,
-                remark,
-                invalid,
-                not leg.id,
-            )
-        )
+        own_day = days[leg.period // EFAS]
+        labels.append(Label(leg.line, leg.product, own_day, leg.prb, remark, invalid, not leg.id))
     prices = [price_ticks(price) for price in _prices(legs, grid, file)]
     return Published(Book(grid, tuple(orders)), ratios, prices, labels, day)
 

@@ -37,11 +37,8 @@ BUY_ORDERS = Layout(
 def read_buy_orders(source: Source, venue: Venue, grid: Grid, day: date) -> list[CurveRow]:
     """Steps by slot of the grid. Other products and days do not bear on the book."""
     with open_table(source, BUY_ORDERS, CURVES) as table:
-        steps = (
-            _published(table, venue, grid, day)
-            if table.layout is BUY_ORDERS
-            else _plain(table, grid)
-        )
+        published = table.layout is BUY_ORDERS
+        steps = _published(table, venue, grid, day) if published else _plain(table, grid)
     if not steps:
         raise refuse(f"nothing is bid for {listed(grid.products, 'or')} on {day}", table.file)
     return steps

@@ -123,17 +123,8 @@ def read_legs(table: Table) -> dict[date, list[BlockRow]]:
     for cells in table:
         period, start, end = when(cells)
         name, entry = table.cell(cells, "id", identifier), "" if entered is None else cells[entered]
-        leg = BlockRow(
-            table.line,
-            period,
-            name,
-            entry,
-            *kind(cells),
-            *link(cells),
-            *price(cells),
-            *volumes(cells),
-            *cleared(cells),
-        )
+        figures = *price(cells), *volumes(cells), *cleared(cells)
+        leg = BlockRow(table.line, period, name, entry, *kind(cells), *link(cells), *figures)
         if table.problems:
             continue
         if leg.executed and leg.executed != leg.volume and abs(leg.executed) > abs(leg.volume):

@@ -64,20 +64,9 @@ def read_basket_legs(table: Table) -> list[Leg]:
         (number_in_basket,) = order(cells)
         # With no productID, rows that share an orderID are one order; with neither, each is.
         own = number_in_basket or name or f"row {table.line}"
-        leg = Leg(
-            table.line,
-            unit,
-            basket or "",
-            own,
-            name or f"{basket}/{own}",
-            code,
-            product,
-            start,
-            end,
-            *offer(cells),
-            *loop(cells),
-            *outcome(cells),
-        )
+        names = unit, basket or "", own, name or f"{basket}/{own}"
+        figures = *offer(cells), *loop(cells), *outcome(cells)
+        leg = Leg(table.line, *names, code, product, start, end, *figures)
         if not table.problems and (cause := month_first(start, end)):
             table.problem(cause)
         legs.append(leg)

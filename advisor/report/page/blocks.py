@@ -45,15 +45,13 @@ def structure_chart(book: Book, title: str, caption: str) -> Chart:
                 for run in runs(sold):
                     kind = used[_kind(book, order)] = _kind(book, order)
                     text = name if len(grid.products) > 1 else grid.say_price(order.price)
-                    captions.append(
-                        (*_draw(axes, {t: sold[t] for t in run}, tops, kind), label(text, 10))
-                    )
+                    box = _draw(axes, {t: sold[t] for t in run}, tops, kind)
+                    captions.append((*box, label(text, 10)))
         axes.autoscale_view()
         height = axes.get_ylim()[1] - axes.get_ylim()[0]
         for x, y, width, tall, text in captions:
-            if tall > height / max(11, min(lanes, 24) + 2) and width / len(shown) > 0.02 * len(
-                text
-            ):
+            fits_across = width / len(shown) > 0.02 * len(text)
+            if fits_across and tall > height / max(11, min(lanes, 24) + 2):
                 plate = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
                 axes.text(x, y, text, ha="center", va="center", fontsize=8, color=INK, bbox=plate)
         axes.set(

@@ -13,14 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Hatching backs them up.
-BLUE = "#0072B2"
-ORANGE = "#E69F00"
-GREEN = "#009E73"
-RED = "#D55E00"
-SKY = "#56B4E9"
-PURPLE = "#CC79A7"
-INK, GREY = "#1c2530", "#c4c9cf"
-
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, INK, GREY = "#56B4E9", "#CC79A7", "#1c2530", "#c4c9cf"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "advisor",
@@ -51,11 +46,8 @@ def drawing(chart: Chart, height: float = 3.0) -> Iterator[Axes]:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(4.6, height), layout="constrained")
         yield figure.subplots()
-        figure.savefig(
-            out := StringIO(),
-            format="svg",
-            metadata=dict.fromkeys(("Date", "Creator", "Type", "Format")),
-        )
+        no_metadata = dict.fromkeys(("Date", "Creator", "Type", "Format"))
+        figure.savefig(out := StringIO(), format="svg", metadata=no_metadata)
     svg = out.getvalue()
     svg = svg[svg.index("<svg") :]
     root, rest = svg.split(">", 1)

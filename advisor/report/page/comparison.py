@@ -2,24 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 from matplotlib.ticker import MaxNLocator
 
 from advisor.evaluation.advice import Advice
-from advisor.report.page.canvas import (
-    BLUE,
-    GREEN,
-    INK,
-    ORANGE,
-    PURPLE,
-    RED,
-    SKY,
-    Chart,
-    drawing,
-    label,
-)
+from advisor.report.page.canvas import COLOURS, INK, Chart, drawing, label
 
-COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
 MARKERS = "osD^vPX<>"
 
 
@@ -67,15 +56,8 @@ def period_chart(
             periods = range(1, len(values) + 1)
             if several:
                 size = 5 if len(values) <= 30 else 0
-                handles += axes.plot(
-                    periods,
-                    values,
-                    marker=marker,
-                    markersize=size,
-                    color=colour,
-                    linewidth=1.2,
-                    clip_on=False,
-                )
+                style: dict[str, Any] = {"marker": marker, "markersize": size, "color": colour}
+                handles += axes.plot(periods, values, linewidth=1.2, clip_on=False, **style)
             else:
                 axes.bar(periods, values, color=colour)
             axes.set_xlim(0.4, len(values) + 0.6)
@@ -85,7 +67,6 @@ def period_chart(
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
         axes.grid(axis="y", color="#e8eaed")
         if several:
-            axes.figure.legend(
-                handles, [label(name, 44) for name in series], loc="outside lower left"
-            )
+            names = [label(name, 44) for name in series]
+            axes.figure.legend(handles, names, loc="outside lower left")
     return chart

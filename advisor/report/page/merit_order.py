@@ -1,6 +1,5 @@
 """The merit order of a period in which an order was paradoxically rejected."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -13,6 +12,15 @@ from advisor.model.grid import Exact
 from advisor.model.published import Published
 from advisor.paradox.shortfall import Queue
 from advisor.report.page.canvas import BLUE, GREEN, GREY, INK, RED, Chart, drawing
+
+Boxes = list[tuple[float, float]]
+_BOX: dict[str, Any] = {"align": "edge", "edgecolor": "white", "linewidth": 0.7}
+_PRB_BOX: dict[str, Any] = _BOX | {
+    "facecolor": "#ffffffb0",
+    "edgecolor": RED,
+    "hatch": "///",
+    "linewidth": 1.5,
+}
 
 
 @dataclass(frozen=True)
@@ -46,16 +54,12 @@ def merit_order_chart(scene: Scene, title: str, reason: str, currency: str) -> C
     offers = sorted(
         (book.turn(k), k, mw) for k, mw in book.sales[slot].items() if mw > 0 and k != i
     )
-    accepted = [
-        (float(grid.price(p)), float(grid.mw(mw * result.ratios[k])))
-        for p, k, mw in offers
-        if result.ratios[k]
-    ]
-    rejected = [
-        (float(grid.price(p)), float(grid.mw(mw * (1 - result.ratios[k]))))
-        for p, k, mw in offers
-        if result.ratios[k] < 1
-    ]
+    accepted: Boxes = []
+    rejected: Boxes = []
+    for turn, k, mw in offers:
+        for boxes, share in ((accepted, result.ratios[k]), (rejected, 1 - result.ratios[k])):
+            if share > 0:
+                boxes.append((float(grid.price(turn)), float(grid.mw(mw * share))))
     edge = max(ahead + size, sum(mw for _, mw in accepted))
     near = [price, own, *(p for p, _ in accepted[-3:])]
     depth = max(max(near) - min(0.0, *near), 0.01)
@@ -76,38 +80,16 @@ def merit_order_chart(scene: Scene, title: str, reason: str, currency: str) -> C
     with drawing(chart, 3.4) as axes:
         _boxes(axes, accepted, 0, floor, "Accepted", BLUE)
         _boxes(axes, rejected, edge, floor, "Rejected", GREY)
-        style: dict[str, Any] = {
-            "facecolor": "#ffffffb0",
-            "edgecolor": RED,
-            "hatch": "///",
-            "linewidth": 1.5,
-        }
-        axes.bar(
-            ahead, own - floor, size, floor, align="edge", label="Paradoxically rejected", **style
-        )
-        axes.axhline(
-            price,
-            color=INK,
-            linestyle="--",
-            linewidth=1,
-            label=f"Price {grid.say_price(result.prices[slot])}",
-        )
+        axes.bar(ahead, own - floor, size, floor, label="Paradoxically rejected", **_PRB_BOX)
+        price_label = f"Price {grid.say_price(result.prices[slot])}"
+        axes.axhline(price, color=INK, linestyle="--", linewidth=1, label=price_label)
         top = max(near) + 0.45 * depth
         if demand:
-            axes.plot(
-                *zip(*((x, min(y, 1e4)) for x, y in demand), strict=True),
-                color=GREEN,
-                linewidth=2,
-                label="Demand",
-            )
+            xs, ys = [x for x, _ in demand], [min(y, 1e4) for _, y in demand]
+            axes.plot(xs, ys, color=GREEN, linewidth=2, label="Demand")
         if tight:
-            _gap(
-                axes,
-                ahead,
-                demand[-1][0],
-                max(near) + 0.12 * depth,
-                f"{grid.say_mw(max(room(slot), 0))} left, {grid.say_mw(sales[slot])} needed",
-            )
+            text = f"{grid.say_mw(max(room(slot), 0))} left, {grid.say_mw(sales[slot])} needed"
+            _gap(axes, ahead, demand[-1][0], max(near) + 0.12 * depth, text)
         reach = max(8 * size, edge / 3)
         axes.set(xlabel="MW offered", ylabel=f"Price, {currency}", ylim=(floor, top))
         axes.set_xlim(max(0.0, ahead - reach), edge + max(size, min(edge, reach) / 3))
@@ -115,14 +97,7 @@ def merit_order_chart(scene: Scene, title: str, reason: str, currency: str) -> C
     return chart
 
 
-def _boxes(
-    axes: Axes,
-    boxes: Iterable[tuple[float, float]],
-    start: float,
-    floor: float,
-    name: str,
-    colour: str,
-) -> None:
+def _boxes(axes: Axes, boxes: Boxes, start: float, floor: float, name: str, colour: str) -> None:
     lefts, heights, widths = [], [], []
     for price, mw in boxes:
         lefts.append(start)
@@ -130,17 +105,7 @@ def _boxes(
         widths.append(mw)
         start += mw
     if lefts:
-        axes.bar(
-            lefts,
-            heights,
-            widths,
-            floor,
-            align="edge",
-            color=colour,
-            edgecolor="white",
-            linewidth=0.7,
-            label=name,
-        )
+        axes.bar(lefts, heights, widths, floor, color=colour, label=name, **_BOX)
 
 
 def _demand_line(scene: Scene, slot: int, floor: float) -> list[tuple[float, float]]:
