@@ -148,3 +148,10 @@ def test_pandas_is_not_needed():
         [sys.executable, "-c", script, EXAMPLES / "all-day.csv"], capture_output=True
     )
     assert ran.stdout.split() == [b"False"]
+
+
+def test_mistaken_arguments_are_input_errors():
+    with pytest.raises(advisor.InputError, match="not a date"):
+        advisor.Unit(capacity_mw=6, price=4, date=pd.NaT)
+    with pytest.raises(advisor.InputError, match="not dict"):
+        advisor.suggest({"capacity_mw": 6, "price": 4})

@@ -102,7 +102,8 @@ def _on_one_day(inputs: Inputs, sheet_day: SheetDay) -> list[Context]:
     periods = max(sheet.periods for sheet in sheets) if venue.calendar.max_days > 1 else 0
     contexts = [sheet_day.context(sheet, venue, inputs.unit, periods) for sheet in sheets]
     if len({context.grid.minutes for context in contexts}) > 1 and venue.buy_blocks:
-        raise InputError("the sheets' periods differ, so they cannot meet the same days")
+        cause = "the sheets' periods differ, so they cannot meet the same days"
+        raise InputError(f"{cause}; give all of them as tables, or all as JSON")
     for context in contexts:
         if len(context.units) > 1:
             held = listed([name or "(none)" for name in context.units])

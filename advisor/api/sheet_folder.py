@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from advisor.evaluation.advice import Advice
 from advisor.formats.atomic import check_folder, check_outputs, keeping, write_files
 from advisor.formats.library import Named
 from advisor.formats.nord_pool import contracts_a_period, on_contracts
@@ -15,6 +15,9 @@ from advisor.model.grid import Grid
 from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.venue import Venue
 from advisor.model.words import some
+
+if TYPE_CHECKING:  # `validate` starts quicker without it
+    from advisor.evaluation.advice import Advice
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class SheetFolder:
         }:
             raise InputError(f"--out writes to {report} too; choose another name for the report")
 
-    def write(self, advice: Advice) -> Advice:
+    def write(self, advice: "Advice") -> "Advice":
         """Gives the advice with what was written."""
         contents = {}
         for structure in advice.structures:

@@ -13,7 +13,7 @@ from advisor.api.simulation import router_for, simulated_run
 from advisor.assets.resolve_unit import resolve_unit
 from advisor.bidding.catalogue import structures_for
 from advisor.bidding.sheet_builder import SheetBuilder
-from advisor.bidding.structure import unlike
+from advisor.bidding.structure import not_among
 from advisor.evaluation.advice import Advice
 from advisor.evaluation.evaluate import Evaluation
 from advisor.evaluation.search import shortlist
@@ -51,11 +51,11 @@ def suggest(
 
     simulated, outlook = simulated_run(inputs.markets, venue, grid, options)
 
-    sheets = SheetBuilder(venue, asset, day, loaded.nord_pool)
+    sheet_builder = SheetBuilder(venue, asset, day, loaded.nord_pool)
     with loaded.origin.blamed():
         catalogue = structures_for(asset, venue, outlook)
-        standard, left_out = sheets.lawful(catalogue.standard)
-    shapes = unlike(standard, catalogue.shapes) if search else []
+        standard, left_out = sheet_builder.candidates(catalogue.standard)
+    shapes = not_among(standard, catalogue.shapes) if search else []
 
     folder = None if out is None else SheetFolder(Path(out), format or "csv")
     if folder:
@@ -64,7 +64,7 @@ def suggest(
 
     with router_for(options) as router:
         run = replayed_run(inputs.replay, router, grid, options) if inputs.replay else simulated
-        short = shortlist(router, simulated, standard, shapes, sheets, inputs.plan.goal)
+        short = shortlist(router, simulated, standard, shapes, sheet_builder, inputs.plan.goal)
         notes = [*catalogue.notes, *day_notes, *id_notes, *inputs.notes, *short.notes]
         if inputs.replay and short.shapes_tried:
             notes.append(

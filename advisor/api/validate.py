@@ -8,6 +8,7 @@ from pathlib import Path
 from advisor.api.arguments import Sheets, native_keywords, one_of, paths, sheet_sources
 from advisor.api.defaults import venue_for
 from advisor.api.sheet_day import SheetDay
+from advisor.api.sheet_folder import contract_notes
 from advisor.formats.atomic import check_outputs
 from advisor.formats.library import Named, load_unit
 from advisor.formats.nord_pool import on_contracts
@@ -18,7 +19,7 @@ from advisor.model.errors import InputError, Problem
 from advisor.model.nord_pool_ids import NordPoolIds
 from advisor.model.unit import Unit
 from advisor.model.venue import Venue
-from advisor.model.words import listed
+from advisor.model.words import folded, listed
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context, RuleError, SheetReport
 from advisor.rules.mend import mend
@@ -71,21 +72,33 @@ def validate(
 def _mended(
     context: Context, out: Path, format: Format | None, nord_pool: NordPoolIds | None
 ) -> Mended:
-    if context.sheet.unread:
-        notice(
-            f"the mended copy takes no orders from {listed(context.sheet.unread)}",
-            context.sheet.name,
-        )
+    # The user's own columns are copied as they are.
+    if lost := [part for part in context.sheet.unread if not part.startswith("column")]:
+        cause = f"a mended copy would lose {listed(lost)}; correct or remove that first"
+        raise refuse(cause, context.sheet.name)
     sheet, changes = mend(context.sheet, context.venue, context.grid)
     if sheet.nord_pool:  # JSON does not say how long the day is, but a table must
         sheet = replace(sheet, periods=max(sheet.periods, context.grid.day_periods))
     copy = replace(sheet, nord_pool=sheet.nord_pool or nord_pool)
     if format_of(out, format) == "json" and copy.nord_pool:
         copy = on_contracts(copy, context.grid, context.venue.calendar)
+        if nord_pool and not sheet.nord_pool:
+            for note in _conversion_notes(context, nord_pool):
+                notice(note, str(out))
     write_sheet(copy, out, format)
     rows = tuple(replace(row, line=line) for line, row in enumerate(sheet.rows, 2))
-    written = replace(sheet, name=str(out), rows=rows, headers=sheet.written_columns(), unread=())
+    written = replace(sheet, name=str(out), rows=rows, headers=sheet.written_columns())
     return Mended(tuple(changes), check_sheet(replace(context, sheet=written)))
+
+
+def _conversion_notes(context: Context, ids: NordPoolIds) -> list[str]:
+    """What is assumed in writing a table as Nord Pool's JSON."""
+    notes = contract_notes(ids, context.grid, context.venue, ids.day)
+    if others := [
+        name for name in context.units if folded(name) not in ("", folded(ids.portfolio))
+    ]:
+        notes.append(f"The orders of {listed(others)} are written for portfolio {ids.portfolio}.")
+    return notes
 
 
 def require_valid(contexts: Sequence[Context], skip: Collection[str] = ()) -> list[SheetReport]:

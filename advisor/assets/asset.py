@@ -50,7 +50,8 @@ class Asset:
     price: tuple[Decimal, ...]
     min_mw: tuple[Decimal, ...]
     min_run: int = 1
-
+    # Read off sheets, where the caller gave no unit.
+    implied: bool = False
     buys: ClassVar[bool] = False
 
     def on_day(self, day: int, grid: Grid) -> Self:

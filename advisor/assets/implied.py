@@ -39,7 +39,9 @@ def implied_asset(books: Sequence[Book], venue: Venue) -> Response:
     capacity = tuple(peak([slot]) for slot in slots)
     price = tuple(grid.price(min(offers.get(slot, [(0, 0)]))[1]) for slot in slots)
     no_minimum = (Decimal(0),) * len(slots)
-    return Response("Your sheets", grid, capacity, price, no_minimum, shared=tuple(shared))
+    return Response(
+        "Your sheets", grid, capacity, price, no_minimum, implied=True, shared=tuple(shared)
+    )
 
 
 def _sales(book: Book, slots: Iterable[int]) -> Counter[int]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil
+from operator import index
 
 from advisor.assets.asset import Asset
 from advisor.model.grid import Exact
@@ -16,7 +17,7 @@ Volumes = Mapping[int, int]
 
 @dataclass
 class OrderBuilder:
-    """`outlook` is the market's usual price in each slot, in ticks. It only places the orders."""
+    """`outlook` is the market's usual price in each slot, in ticks. It never sets a price."""
 
     asset: Asset
     venue: Venue
@@ -55,9 +56,11 @@ class OrderBuilder:
     ) -> str:
         """Add an order, and give its id. With no `price` it asks its cost.
 
-        An order with no parent may be accepted alone, so that includes its starts at its MAR.
+        An order with no parent may be accepted alone and at its MAR, so it must repay its starts.
         """
-        asset, sold = self.asset, {slot: mw for slot, mw in sorted(volumes.items()) if mw}
+        asset, sold = self.asset, {slot: index(mw) for slot, mw in sorted(volumes.items()) if mw}
+        # A sheet cannot state a ratio of 0: the venue says whether children are curtailable.
+        min_ratio = 0 if parent and self.venue.clearing.children_curtailable else min_ratio or 1
         if price is None:
             share = 1 if parent else min_ratio
             least = {slot: mw * share for slot, mw in sold.items()}
@@ -83,6 +86,6 @@ class OrderBuilder:
         root = self.add(parent, group=f"window {period}", loop=loop, price=price)
         for slot, mw in children.items():
             if mw:
-                self.add({slot: mw}, parent=root, min_ratio=0)
+                self.add({slot: mw}, parent=root)
         for volumes in substitutes:
-            self.add(volumes, parent=root, min_ratio=0, group=f"substitutes of {root}")
+            self.add(volumes, parent=root, group=f"substitutes of {root}")

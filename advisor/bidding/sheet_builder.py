@@ -22,7 +22,9 @@ class SheetBuilder:
     day: date | None
     nord_pool: NordPoolIds | None
 
-    def lawful(self, built: Iterable[Structure | LeftOut]) -> tuple[list[Candidate], list[LeftOut]]:
+    def candidates(
+        self, built: Iterable[Structure | LeftOut]
+    ) -> tuple[list[Candidate], list[LeftOut]]:
         """The distinct structures that pass, and why the others are left out. One must pass."""
         checked = [item if isinstance(item, LeftOut) else self.checked(item) for item in built]
         candidates, left_out = distinct(checked)

@@ -39,7 +39,7 @@ def as_blocks(builder: OrderBuilder, families: Sequence[Family]) -> None:
         parent = builder.add(family.parent, id=str(number))
         children = [{t: mw} for t, mw in family.children.items() if mw]
         for n, child in enumerate(children):
-            builder.add(child, parent=parent, min_ratio=0, id=str(number * base + n))
+            builder.add(child, parent=parent, id=str(number * base + n))
 
 
 def as_baskets(builder: OrderBuilder, families: Sequence[Family]) -> None:

@@ -71,7 +71,7 @@ def distinct(built: Iterable[Built | LeftOut]) -> tuple[list[Built], list[LeftOu
     return list(kept.values()), left_out
 
 
-def unlike(known: Iterable[Candidate], built: Iterable[Structure | LeftOut]) -> list[Structure]:
+def not_among(known: Iterable[Candidate], built: Iterable[Structure | LeftOut]) -> list[Structure]:
     """The distinct structures whose orders are no known candidate's."""
     seen = {candidate.orders for candidate in known}
     structures: list[Structure] = distinct(built)[0]

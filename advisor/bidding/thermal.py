@@ -85,9 +85,10 @@ def _linked_output(builder: OrderBuilder, stretch: range) -> None:
 def _linked_hours(builder: OrderBuilder, stretch: range) -> None:
     limits, length = builder.venue.limits, min(_short_length(builder.asset), len(stretch))
     core = next(window for window in _windows(builder, stretch) if len(window) == length)
+    before = len(builder.orders)
     root = _block(builder, _full(builder, core))
     # A unit over the venue's block size needs several blocks for each link.
-    blocks_a_link = len(builder.orders) - int(root) + 1
+    blocks_a_link = len(builder.orders) - before
     links = max(min((limits.family_size or USUAL_FAMILY_SIZE) // blocks_a_link - 1, MOST_LINKS), 2)
     depth = min(links, (limits.generations or links + 1) - 1)
     earlier, later = range(core.start - 1, stretch.start - 1, -1), range(core.stop, stretch.stop)
@@ -98,8 +99,8 @@ def _linked_hours(builder: OrderBuilder, stretch: range) -> None:
         steps = zip_longest(*(_cut(side, depth) for side in sides), fillvalue=range(0))
         chains = [[chain(*step) for step in steps][:depth]]
     else:
-        spare, hours = links - len(sides), sum(map(len, sides))
-        chains = [_cut(side, min(depth, 1 + spare * len(side) // hours)) for side in sides]
+        spare, periods = links - len(sides), sum(map(len, sides))
+        chains = [_cut(side, min(depth, 1 + spare * len(side) // periods)) for side in sides]
     for parts in chains:
         parent = root
         for part in parts:
@@ -107,10 +108,10 @@ def _linked_hours(builder: OrderBuilder, stretch: range) -> None:
 
 
 def _exclusive_windows(builder: OrderBuilder, stretch: range) -> None:
-    """The best window of each of a spread of lengths, one elsewhere, then the runners-up."""
+    """The best window of several lengths, a short one at another time, then the next best."""
     most = min(builder.venue.limits.group_size or MOST_WINDOWS, MOST_WINDOWS)
     ranked, spare = _windows(builder, stretch), len(stretch) - builder.asset.min_run
-    steps = max(most - 4, 1)
+    steps = max(most - 4, 1)  # leaves three places for the other kinds of window
     lengths = dict.fromkeys(len(stretch) - spare * n // steps for n in range(steps + 1))
     best = [next(window for window in ranked if len(window) == length) for length in lengths]
     elsewhere = [window for window in ranked if not set(window) & set(best[-1])][:1]

@@ -85,9 +85,7 @@ class Router:
             self.progress(days.label, start + chunk.size, days.numbers.stop)
             yield results.part(np.s_[already_run:])
 
-    def left_by_engine(
-        self, days: Days, lineups: Sequence[Lineup], allocation: Allocation
-    ) -> float:
+    def slow_share(self, days: Days, lineups: Sequence[Lineup], allocation: Allocation) -> float:
         """The share of the first days' clearings that the fast engine cannot settle."""
         first = replace(days, numbers=days.numbers[:CHUNK])
         results = next(self.clear_days(first, lineups, allocation, rough=True))

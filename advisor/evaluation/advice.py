@@ -9,6 +9,7 @@ from advisor.evaluation.checks import Check
 from advisor.evaluation.choice import Goal
 from advisor.evaluation.tally import Estimate
 from advisor.model.auction import Auction, Outcome
+from advisor.model.errors import did_you_mean
 from advisor.model.market import Market, Markets
 from advisor.model.published import Replayed
 from advisor.model.sheet import Sheet
@@ -90,7 +91,10 @@ class Advice(Tabular):
     written: tuple[str, ...] = ()
 
     def structure(self, name: str) -> StructureResult:
-        return {structure.name: structure for structure in self.structures}[name]
+        by_name = {structure.name: structure for structure in self.structures}
+        if name not in by_name:
+            raise KeyError(f"there is no structure {name}. {did_you_mean(name, by_name)}")
+        return by_name[name]
 
     @property
     def beaten_by(self) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import hypot
 
 from advisor.evaluation.choice import Goal, eligible
 from advisor.evaluation.tally import Estimate, Tally
@@ -50,7 +51,9 @@ class Recommendation:
         material = gain > max(MATERIAL_SHARE * abs(profit.mean), MATERIAL_MONEY)
         beaten = (material and not lead.could_be_zero) or pick not in eligible(tally, self.goal)
         risk = tally.estimate(pick, "prb_probability")
-        riskier = risk.mean > self.risk.mean + MATERIAL_RISK and risk.low > self.risk.high
+        # Newcombe's interval for the difference of two proportions.
+        noise = hypot(risk.mean - risk.low, self.risk.high - self.risk.mean)
+        riskier = risk.mean - self.risk.mean > max(MATERIAL_RISK, noise)
         holds = not (beaten or riskier)
         best = pick if holds else favourite
         return Check(

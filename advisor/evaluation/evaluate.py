@@ -26,10 +26,10 @@ from advisor.paradox.tags import Tag
 # A check gets about this many MILP solves, and at least this many days.
 CHECK_SOLVES, FEWEST_CHECK_DAYS = 200, 30
 # Random streams for a sheet's later days, clear of the search's.
-DAY_STREAMS = 10
+FIRST_DAY_STREAM = 10
 # An undecided run grows to these multiples of its days, or to fewer if it needs the MILP. The
 # bound is in days, not seconds, so that a seed gives the same advice on any machine.
-MORE_DAYS, MORE_SLOW_DAYS, SLOW_SHARE = (2, 4), (1.5,), 0.02
+GROWTH, SLOW_GROWTH, SLOW_SHARE = (2, 4), (1.5,), 0.02
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Evaluation:
         tally = self._tally(run)
         decision, clearings = self._decide(tally), run.days * len(self.candidates)
         slow = self.router.slow_clearings - before > SLOW_SHARE * clearings
-        for factor in MORE_SLOW_DAYS if slow else MORE_DAYS:
+        for factor in SLOW_GROWTH if slow else GROWTH:
             if not (decision.undecided and self.plan.may_run_more):
                 break
             days = round(self.run.days * factor)
@@ -111,11 +111,11 @@ class Evaluation:
         return tally, decision
 
     def _tally(self, run: ScenarioRun, tally: Tally | None = None) -> Tally:
-        """A longer sheet's days share the scenarios equally."""
+        """For a sheet of several delivery days, each of them gets an equal share of the run."""
         tally = tally or Tally(len(self.candidates), len(run.scenarios.grid.slots))
         first, days = (ceil(n / len(self.assets)) for n in (run.first, run.days))
         for day, asset in enumerate(self.assets):
-            stream = DAY_STREAMS + day if day else run.stream
+            stream = FIRST_DAY_STREAM + day if day else run.stream
             share = replace(run, days=days, first=first, stream=stream)
             for results in share.results(self.router, [[c.days[day]] for c in self.candidates]):
                 tally.add(asset, results)
@@ -142,7 +142,7 @@ class Evaluation:
             )
 
     def _priced_out(self, tally: Tally) -> bool:
-        """No structure is in the money, or any that sells only takes up leftovers for nothing."""
+        """Next to nothing is in the money, or part of the unit sells at no margin at all."""
         offered = max(asset.offered_mwh for asset in self.assets)
         tick = float(self.assets[0].grid.price_tick)
         sold, missed = tally.means("accepted_mwh"), tally.means("missed_mwh")
@@ -166,8 +166,8 @@ class Evaluation:
     def _check(self, name: str, run: ScenarioRun, advised: Recommendation) -> Check:
         if run.allocation == "welfare":
             lineups = [[candidate.orders] for candidate in self.candidates]
-            slow = run.left_by_engine(self.router, lineups) if self.router.may_be_fast else 1
-            affordable = round(CHECK_SOLVES / slow / len(lineups)) if slow else run.days
+            share = run.slow_share(self.router, lineups) if self.router.may_be_fast else 1
+            affordable = round(CHECK_SOLVES / share / len(lineups)) if share else run.days
             run = replace(run, days=min(run.days, max(affordable, FEWEST_CHECK_DAYS)))
         tally = self._tally(run)
         return advised.check(name, tally, self._decide(tally).pick)
@@ -187,6 +187,6 @@ class Evaluation:
         outcome, _ = Router("milp").clear(auction, run.allocation)
         orders = describe_auction(auction, outcome, run.allocation)
         # Where optima tie, the reference may not choose as the engine did.
-        for i in (i for i in own if orders[i].tag is Tag.PRB):
-            return PrbDay(candidate.name, number + 1, auction, outcome, i, orders[i].reason)
-        return None
+        if (i := next((i for i in own if orders[i].tag is Tag.PRB), None)) is None:
+            return None
+        return PrbDay(candidate.name, number + 1, auction, outcome, i, orders[i].reason)

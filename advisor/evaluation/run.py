@@ -26,8 +26,8 @@ class ScenarioRun:
     def results(self, router: Router, lineups: Sequence[Lineup]) -> Iterator[Results]:
         return router.clear_days(self._days(), lineups, self.allocation, self.rough)
 
-    def left_by_engine(self, router: Router, lineups: Sequence[Lineup]) -> float:
-        return router.left_by_engine(self._days(), lineups, self.allocation)
+    def slow_share(self, router: Router, lineups: Sequence[Lineup]) -> float:
+        return router.slow_share(self._days(), lineups, self.allocation)
 
     def _days(self) -> Days:
         market, numbers = self.scenarios, range(self.first, self.days)

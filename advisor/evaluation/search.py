@@ -13,7 +13,7 @@ from advisor.evaluation.tally import Tally
 
 SCREEN_STREAM, SELECT_STREAM = 1, 2
 SCREEN_DAYS = 200
-KEPT_FOR_GOAL, KEPT_FOR_OTHER, KEPT_ON_FRONTIER = 14, 5, 8
+KEPT_FOR_GOAL, KEPT_FOR_OTHER_METRIC, KEPT_ON_FRONTIER = 14, 5, 8
 SHOWN_ON_FRONTIER = 3
 
 
@@ -28,27 +28,31 @@ def shortlist(
     run: ScenarioRun,
     standard: Sequence[Candidate],
     shapes: Sequence[Structure],
-    sheets: SheetBuilder,
+    sheet_builder: SheetBuilder,
     goal: Goal,
 ) -> Shortlist:
     """The standard structures, the best of all the shapes, and a few from the frontier."""
     if not shapes:
         return Shortlist(standard)
-    if run.left_by_engine(router, [[candidate.orders] for candidate in standard]) == 1:
+    if run.slow_share(router, [[candidate.orders] for candidate in standard]) == 1:
         return Shortlist(
             standard, 0, ("No search was run: this market is beyond the compiled engine.",)
         )
     lineups = [[candidate.orders] for candidate in standard] + [[shape.orders] for shape in shapes]
     days = min(SCREEN_DAYS, run.days)
     screen = replace(run, label="Screening shapes", days=days, stream=SCREEN_STREAM, rough=True)
-    screened = Tally.of(sheets.asset, screen.results(router, lineups), len(lineups), paired=False)
+    screened = Tally.of(
+        sheet_builder.asset, screen.results(router, lineups), len(lineups), paired=False
+    )
     promising = [
         n - len(standard) for n in sorted(_promising(screened, goal)) if n >= len(standard)
     ]
-    checked = (sheets.checked(shapes[n]) for n in promising)
+    checked = (sheet_builder.checked(shapes[n]) for n in promising)
     short = [*standard, *(item for item in checked if isinstance(item, Candidate))]
     select = replace(run, label="Choosing", stream=SELECT_STREAM, rough=True)
-    tally = Tally.of(sheets.asset, select.results(router, [[c.orders] for c in short]), len(short))
+    tally = Tally.of(
+        sheet_builder.asset, select.results(router, [[c.orders] for c in short]), len(short)
+    )
     winner = decide(tally, [(c.searched, len(c.orders)) for c in short], goal, cautious=True).pick
     edge = frontier(tally.means("missed_value"), tally.means("profit"))
     shown = sorted({*range(len(standard)), winner, *_spread(edge, SHOWN_ON_FRONTIER)})
@@ -59,14 +63,14 @@ def _promising(tally: Tally, goal: Goal) -> set[int]:
     risk = tally.means("prb_probability")
     everyone, other = range(len(risk)), "missed_value" if goal.metric == "profit" else "profit"
     best = ranked(tally, everyone, goal.metric)
-    kept = {*best[:KEPT_FOR_GOAL], *ranked(tally, everyone, other)[:KEPT_FOR_OTHER]}
+    kept = {*best[:KEPT_FOR_GOAL], *ranked(tally, everyone, other)[:KEPT_FOR_OTHER_METRIC]}
     edge = frontier(tally.means("missed_value"), tally.means("profit"))
     kept.update(_spread(edge, KEPT_ON_FRONTIER))
     if (limit := goal.max_prb_probability) is not None:
         # The first pass's PRB chances are rough, so keep the best under stricter limits too.
         for share in (1, 0.75, 0.5):
             kept.update([c for c in best if risk[c] <= limit * share][:KEPT_FOR_GOAL])
-        kept.update(ranked(tally, everyone, "prb_probability")[:KEPT_FOR_OTHER])
+        kept.update(ranked(tally, everyone, "prb_probability")[:KEPT_FOR_OTHER_METRIC])
     return kept
 
 

@@ -66,6 +66,8 @@ def load_venue(venue: Venue | Named | None, folder: Path = Path()) -> Venue:
 
 
 def load_unit(unit: Unit | Named) -> Unit:
+    if not isinstance(unit, Unit | str | os.PathLike):
+        raise InputError(f"a unit is a path or an advisor.Unit, not {type(unit).__name__}")
     return unit if isinstance(unit, Unit) else read_document(unit, Unit)
 
 

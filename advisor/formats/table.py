@@ -149,13 +149,17 @@ class Table:
         comment = filled[0].startswith("#") and not all(required)
         coded = "code" in self.columns and cells[self.columns["code"]].strip()
         if note or comment or (_TOTAL.fullmatch(filled[0]) and not coded):
-            if comment and any(cell.lstrip()[:1] == "-" for cell in filled[1:]):
-                self.unread.append(f"row {self.line}, which starts with #")
-            elif len(filled) == 1 and _ORDER_IN_ONE_CELL.search(filled[0]):
-                self.unread.append(f"row {self.line}, which is all in one cell")
+            if self._may_be_an_order(cells, filled):
+                self.unread.append(f"row {self.line}, which was taken as a note or a total")
             notice(f"skipped '{filled[0][:40]}', taken as a note or a total", self.file, self.line)
             return True
         return False
+
+    def _may_be_an_order(self, cells: list[str], filled: list[str]) -> bool:
+        if len(filled) == 1:
+            return bool(_ORDER_IN_ONE_CELL.search(filled[0]))
+        sells = filled[0].startswith("#") and any(cell.startswith("-") for cell in filled[1:])
+        return sells or ("price" in self.columns and bool(cells[self.columns["price"]].strip()))
 
     def problem(self, message: str, key: Key | None = None) -> None:
         where = f"column '{self.headers[self.columns[key]]}': " if key in self.columns else ""

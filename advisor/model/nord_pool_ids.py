@@ -2,9 +2,9 @@
 
 import re
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from advisor.model.calendar import Calendar
 from advisor.model.schema import Strict
@@ -41,6 +41,13 @@ class NordPoolIds(Strict):
         if isinstance(contracts, tuple) and len(set(contracts)) < len(contracts):
             raise ValueError("an id is listed twice")
         return contracts
+
+    @model_validator(mode="after")
+    def _lengths_agree(self) -> Self:
+        marked = marked_minutes(*self.contract_ids(1), self.auction_id)
+        if marked and self.contract_minutes not in (None, marked):
+            raise ValueError(f"the ids are for {marked} minutes; leave out contract_minutes")
+        return self
 
     def minutes(self, calendar: Calendar) -> int | None:
         """How long a contract is: as stated, as the ids mark it, or as a whole day's list shows."""

@@ -68,7 +68,8 @@ def native(value: Any) -> Any:
     if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
         return [native(item) for item in value]
     if not hasattr(value, "dtype"):
-        return value
+        # As text, pandas' missing date is refused like any other bad date.
+        return str(value) if type(value).__name__ == "NaTType" else value
     if value.dtype.kind == "M":
         return value.astype("datetime64[D]").item()
     # By its text, as a 32-bit 4.8 would otherwise become 4.80000019 and be rounded up a tick.

@@ -199,12 +199,12 @@ def _missed(judge: Judge, valid: Iterable[int]) -> dict[int, tuple[float, float]
                 share = max(1 - sum(ratios[m] for m in set(group)), 0)
                 missed[i] = float(share), float(share * judge.surplus[i])
         elif not ratios[i] and judge.moneyness(i) > 0 and judge.verdict(i).tag is Tag.PRB:
-            if not judge.counts_as_missed(i):
+            if not judge.gain_missed(i):
                 continue
             line = [i]
             for member in line:
                 line += [c for c in judge.worthwhile(member) if not ratios[c] and c != i]
             # A basket that lost to another of the unit's missed only the difference.
-            lost = Fraction(judge.advantage(i), judge.moneyness(i))
+            lost = Fraction(judge.gain_missed(i), judge.moneyness(i))
             missed |= {m: (1.0, float(lost * judge.surplus[m])) for m in line}
     return missed

@@ -86,9 +86,10 @@ def _family_delta_p(judge: Judge, i: int) -> float | None:
 def _reason(judge: Judge, i: int, verdict: Verdict) -> str:
     book = judge.book
     if verdict.cause is Cause.BEAT_THE_WINNER:
-        winners = listed([book.orders[winner].id for winner in judge.won_instead(i)])
+        ids = [book.orders[m].id for winner in judge.won_instead(i) for m in book.block(winner)]
+        winners = f"{'orders' if len(ids) > 1 else 'order'} {listed(ids)}"
         more = float(judge.advantage(i) * book.grid.money_unit)
-        return f"rejected though its total surplus was {more:,.2f} above what won, order {winners}"
+        return f"rejected though its total surplus was {more:,.2f} above what won, {winners}"
     if verdict.cause is not Cause.OUT_OF_THE_MONEY:
         wording = _WORDING[verdict.cause]
         other = "" if verdict.other is None else book.orders[verdict.other].id

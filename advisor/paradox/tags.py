@@ -113,7 +113,7 @@ class Judge:
     def prbs(self, among: Iterable[int]) -> tuple[int, int]:
         """How many of these orders are PRBs, and the energy at stake in those that count."""
         found = [i for i in among if not self.ratios[i] and self.verdict(i).tag is Tag.PRB]
-        missed = (m for i in found if self.counts_as_missed(i) for m in self.at_stake(i))
+        missed = (m for i in found if self.gain_missed(i) for m in self.at_stake(i))
         return len(found), sum(map(self.book.energy, missed))
 
     def _is_basket(self, i: int) -> bool:
@@ -130,22 +130,26 @@ class Judge:
         """What a rejected order would have gained over whatever won in its place."""
         return self.moneyness(i) - sum(max(self.moneyness(w), 0) for w in self.won_instead(i))
 
-    def counts_as_missed(self, i: int) -> bool:
+    def gain_missed(self, i: int) -> Exact:
         """For a PRB. Of a unit's overlapping baskets only one could have won, so one counts."""
-        return not self._is_basket(i) or self.book.block(i)[0] in self._best_missed_baskets
+        if not self._is_basket(i):
+            return self.moneyness(i)
+        return self._basket_gains.get(self.book.block(i)[0], 0)
 
     @cached_property
-    def _best_missed_baskets(self) -> set[int]:
-        book, best, taken = self.book, set[int](), set[str]()
+    def _basket_gains(self) -> dict[int, Exact]:
+        """What each of the best PRBs that do not overlap adds. A winner is displaced only once."""
+        book, gains, taken, displaced = self.book, dict[int, Exact](), set[str](), set[int]()
         rejected = (i for i, ratio in enumerate(self.ratios) if not ratio and self._is_basket(i))
         heads = (i for i in rejected if book.block(i)[0] == i)
         prbs = [i for i in heads if self.moneyness(i) > 0 and self.advantage(i) > 0]
         for i in sorted(prbs, key=self.advantage, reverse=True):
-            windows = {group for m in (i, *self.won_instead(i)) for group in self._groups(m)}
-            if not windows & taken:
-                best.add(i)
-                taken |= windows
-        return best
+            if taken.isdisjoint(self._groups(i)):
+                winners = {book.block(winner)[0] for winner in self.won_instead(i)} - displaced
+                gains[i] = self.moneyness(i) - sum(max(self.moneyness(w), 0) for w in winners)
+                taken.update(self._groups(i))
+                displaced |= winners
+        return gains
 
     def verdict(self, i: int) -> Verdict:
         if self.ratios[i]:

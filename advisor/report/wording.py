@@ -55,6 +55,10 @@ def why(advice: Advice) -> list[str]:
             "figures below are no recommendation. Check the orders and the market assumed."
         ]
     lines = [_merit(advice), *_leaders(advice), *_risk_limit(advice), *_how_decided(advice)]
+    if advice.asset.implied:
+        lines.append(
+            "With no unit given, costs are the sheets' lowest prices, so a typo goes unseen."
+        )
     if losers := [s.name for s in advice.structures if s.metrics["profit"].high < 0]:
         lines.append(f"Priced below the unit's own price, and so losing money: {listed(losers)}.")
     if check := advice.cross_check:
@@ -120,6 +124,7 @@ def _merit(advice: Advice) -> str:
         opening = f"Chosen in a close call on {metric.replace('_', ' ')}"
     else:
         opening = f"Chosen for {'the most profit' if sign > 0 else 'the least missed value'}"
+        opening += "" if limit is None else " within your PRB limit"
     return f"{opening}: it {_figures(advice, advice.recommended)}."
 
 

@@ -18,8 +18,8 @@ from advisor.model.order import Book
 from advisor.model.words import count, priced, some
 from advisor.rules.finding import Breach, Context, rule
 
-# Enough for every outcome of a family of 13. Of a larger one, the worst so far are followed.
-MOST_OUTCOMES = 4096
+# Enough for every outcome of a family of 13. A larger one follows fewer, its worst.
+MOST_OUTCOMES, FEWEST_OUTCOMES, EXACT_SIZE = 4096, 32, 13
 
 
 class Accepted(NamedTuple):
@@ -44,6 +44,7 @@ class Accepted(NamedTuple):
 
 # The worst outcome for each set of periods in which the unit runs, with a bit for each period.
 WorstByPeriods = dict[int, Accepted]
+WorstByRatio = dict[Exact, WorstByPeriods]
 
 
 def _starts(running: int) -> int:
@@ -83,8 +84,11 @@ class _WorstCase:
         """Margins are linear in the ratios, so the worst has each at 1 or at some member's MAR."""
         book = self.book
         ratios = sorted({1, *(book.orders[i].min_ratio for i in family)})
+        most = max(
+            MOST_OUTCOMES * EXACT_SIZE**2 // max(len(family), EXACT_SIZE) ** 2, FEWEST_OUTCOMES
+        )
         # For each block and ratio: its outcomes when it is accepted at that ratio or less.
-        up_to: dict[int, dict[Exact, WorstByPeriods]] = {}
+        up_to: dict[int, WorstByRatio] = {}
         for i in reversed(family):
             if (block := book.block(i))[0] != i:
                 continue
@@ -93,13 +97,13 @@ class _WorstCase:
             up_to[i] = {}
             for ratio in ratios:
                 if ratio >= least:
-                    for running, outcome in self._at_ratio(block, ratio, children).items():
+                    for running, outcome in self._at_ratio(block, ratio, children, most).items():
                         _keep_worse(found, running, outcome)
                 up_to[i][ratio] = dict(found)
         return min(up_to[family[0]][ratios[-1]].items(), key=lambda item: self.net(*item))
 
     def _at_ratio(
-        self, block: Sequence[int], ratio: Exact, children: dict[int, dict[Exact, WorstByPeriods]]
+        self, block: Sequence[int], ratio: Exact, children: dict[int, WorstByRatio], most: int
     ) -> WorstByPeriods:
         orders = self.book.orders
         slots = {slot for i in block for slot in orders[i].slots if self.asset.start_charge}
@@ -119,9 +123,8 @@ class _WorstCase:
                     margin = outcome.margin + child_outcome.margin
                     both = Accepted(margin, (), 0, (outcome, child_outcome))
                     _keep_worse(outcomes, running | more, both)
-            if len(outcomes) > MOST_OUTCOMES:
-                worst = nsmallest(MOST_OUTCOMES, outcomes.items(), lambda item: self.net(*item))
-                outcomes = dict(worst)
+            if len(outcomes) > most:
+                outcomes = dict(nsmallest(most, outcomes.items(), lambda item: self.net(*item)))
         return outcomes
 
 

@@ -43,7 +43,7 @@ def summarised(findings: Iterable[Finding]) -> list[str]:
     sentences = []
     for first, *others in by_code.values():
         more = f", and {len(others):,} more like it" if others else ""
-        sentences.append(f"{first.message[:-1]} ({first.code}{more}). {first.rule}")
+        sentences.append(f"{first.message[:-1]} ({first.code}{more}). Rule: {first.rule}")
     return sentences
 
 

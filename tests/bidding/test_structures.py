@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+import advisor
 from advisor.bidding.catalogue import structures_for
 from advisor.bidding.standard import splits
 from advisor.bidding.structure import distinct
@@ -12,7 +13,7 @@ from advisor.model.errors import InputError
 from advisor.model.order import Book
 from advisor.rules.check import check_sheet
 from advisor.rules.finding import Context
-from tests.helpers import GB, asset
+from tests.helpers import GB, asset, unit
 
 
 def build(**keys):
@@ -132,3 +133,11 @@ def test_generated_sheets_are_valid_deliverable_and_hold_nothing_back(seed):
                     mw == 0 or least <= mw <= most for mw, most in zip(sold, capacity, strict=True)
                 )
                 assert all(len(list(g)) >= run for on, g in groupby(sold, bool) if on)
+
+
+def test_a_structure_is_scored_as_its_sheet_reads(write):
+    venue = write("v.yaml", "extends: gb-ffr\nclearing: {children_curtailable: false, rules: [merit]}")
+    options = {"venue": venue, "scenarios": 20}
+    built = advisor.suggest(unit(capacity_mw=20), search=False, **options).structure("curtailable")
+    (read,) = advisor.compare(built.sheet, unit=unit(capacity_mw=20), **options).structures
+    assert read.metrics == built.metrics

@@ -247,6 +247,13 @@ def test_a_basket_that_beat_the_winner_is_a_prb_and_misses_the_difference(write)
     assert (unit.missed_value, unit.missed_mwh) == (4 * 5, 4 * 10)
 
 
+def test_two_baskets_that_each_beat_a_loop_displace_it_once(write):
+    looped = [basket(t, t, ("P", 4, {"DCL": 10}, 1, 5), loop="L") for t in (1, 2)]
+    lost = [basket(t + 2, t, ("P", 7, {"DML": 10}, 0, 10)) for t in (1, 2)]
+    _, unit = explained(write, *looped, *lost)
+    assert (unit.missed_value, unit.missed_mwh) == (2 * 120 - 2 * 40, 80)
+
+
 @pytest.mark.parametrize(("mw", "missed"), [(10, 0), (11, 4 * 4)])
 def test_a_loop_must_beat_all_that_won_in_its_windows(write, mw, missed):
     won = [basket(t, t, ("P", 1, {"DCL": 10}, 1, 3)) for t in (1, 2)]

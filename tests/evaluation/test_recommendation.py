@@ -263,6 +263,12 @@ def test_a_few_pounds_change_no_verdict_but_a_new_risk_does(pick, other, holds, 
     assert (check.holds, check.favourite_adds.mean) == (holds, pytest.approx(adds))
 
 
+def test_a_short_run_does_not_hide_a_rise_from_0_to_12_percent():
+    # Wilson's interval for none of 50 days.
+    advised = Recommendation(["pick"], 0, Estimate(0, 0, 0.0714), Goal())
+    assert advised.check("welfare", days(steady(400, 9, 6)[:50]), favourite=0).riskier
+
+
 def test_advice_over_the_limit_under_other_assumptions_does_not_hold():
     advised = Recommendation(["pick", "other"], 0, Estimate(0.01, 0, 0.02), Goal("profit", 0.02))
     check = advised.check("welfare", days(steady(400, 9, 8), steady(300, 9)), favourite=1)
@@ -394,7 +400,7 @@ def test_the_search_finds_the_best_earner_within_a_limit_among_many():
         return Candidate(shape.name, "", None, (shape.orders,), shape.searched)
 
     standard, *shapes = (Structure(str(n), "", (n,), searched=n > 0) for n in range(100))
-    router = SimpleNamespace(clear_days=clear_days, left_by_engine=lambda *_: 0)
+    router = SimpleNamespace(clear_days=clear_days, slow_share=lambda *_: 0)
     run = ScenarioRun("", SimpleNamespace(venue=None, grid=None, chunk=print), "merit", 200)
     sheets = SimpleNamespace(asset=UNIT, checked=checked)
     short = shortlist(router, run, [checked(standard)], shapes, sheets, Goal("profit", 0.1))

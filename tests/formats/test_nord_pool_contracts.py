@@ -77,12 +77,18 @@ HOURLY = f"OrderId,BlockCode,Price,{','.join(map(str, range(1, 25)))}\n1,C01,99,
 def test_a_mended_hourly_sheet_fills_its_quarter_hours_and_a_run_keeps_its_length(write, tmp_path):
     ids = store().nord_pool
     plant = advisor.Unit(venue="nordpool", capacity_mw=5, price=1, nord_pool=ids, min_run_periods=3)
-    advisor.validate(write("s.csv", HOURLY), unit=plant, fix=tmp_path / "s.json")
+    with pytest.warns(advisor.InputWarning, match="is written to 4 contracts"):
+        advisor.validate(write("s.csv", HOURLY), unit=plant, fix=tmp_path / "s.json")
     assert sales(tmp_path / "s.json") == dict.fromkeys(range(5, 13), -5)
     (finding,) = advisor.validate(tmp_path / "s.json", unit=plant).sheets[0].findings
     assert "its shortest run is 12 periods" in finding.message
     with pytest.warns(advisor.InputWarning, match="counted in the sheet's periods of 15 minutes"):
         advisor.validate(tmp_path / "s.json", unit=plant.model_copy(update={"nord_pool": None}))
+
+
+def test_a_stated_length_cannot_contradict_the_ids():
+    with pytest.raises(advisor.InputError, match="the ids are for 15 minutes"):
+        store(ids={"contract_minutes": 60})
 
 
 def reply(contract="X-05", **keys):

@@ -89,6 +89,9 @@ def test_orders_above_the_header_are_not_taken_for_a_title(write):
     "text",
     [
         HEADER + "1,C01,,4,-1\n#2,,,4,-99",
+        HEADER + "1,C01,,4,-1\n#2,,,4,(6)",
+        HEADER + "1,C01,,4,-1\nTotal 2,,,4,-6",
+        HEADER + "1,C01,,4,-1\n2;C01;;East Farm;4;-6",
         HEADER + "1,C01,,4,-1\nOrd2 C01 4 -60 -60",
         HEADER.strip() + ",Seven\n1,C01,,4,-1,,,,,,-60",
     ],
@@ -98,6 +101,12 @@ def test_an_order_that_is_passed_over_is_reported(write, text):
         report = advisor.validate(write("s.csv", text)).sheets[0]
     assert codes(report) == ["not-checked"]
     assert not report.complete
+
+
+def test_a_mended_copy_never_drops_an_order(write, tmp_path):
+    sheet = write("s.csv", HEADER + "1,C01,,4,-1\n2;C01;;East Farm;4;-6")
+    with pytest.warns(advisor.InputWarning), pytest.raises(advisor.InputError, match="lose row 3"):
+        advisor.validate(sheet, fix=tmp_path / "out.csv")
 
 
 def test_a_sheet_without_prices_is_only_partly_checked(write):
