@@ -46,6 +46,7 @@ def run(folder: Path) -> Iterator[Row]:
     for what, text, limit in (
         ("one product", "product: DCL\ncapacity_mw: 50\nprice: 2.5\n", 15),
         ("six products", f"products:\n{offers}", 60),
+        ("six products on a clock-change day", f"date: 2026-10-25\nproducts:\n{offers}", 60),
     ):
         unit.write_text(text)
         command("suggest", unit, "--scenarios", 2, cache=folder)

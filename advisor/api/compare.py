@@ -78,9 +78,8 @@ def compare(
         else:
             run, _ = simulated_run(inputs.markets, venue, day_grid, options)
         assets = [asset.on_day(day, day_grid) for day in days]
-        advice = Evaluation(router, run, candidates, assets, inputs.plan).advise(
-            notes + inputs.notes
-        )
+        evaluation = Evaluation(router, run, candidates, assets, inputs.plan)
+        advice = evaluation.advise(notes + inputs.notes)
 
     flags = {"unit": unit, "date": date, "period_minutes": period_minutes, **options}
     return with_report(advice, inputs, ("compare", *sources), flags)
@@ -92,9 +91,8 @@ def _on_one_day(inputs: Inputs, sheet_day: SheetDay) -> list[Context]:
     for sheet in inputs.sheets:
         if sheet.products and venue.products:
             if sheet.skipped or sheet.periods > venue.grid().periods:
-                raise refuse(
-                    "compare takes one day of response baskets, and no reserve", sheet.name
-                )
+                cause = "compare takes one day of response baskets, and no reserve"
+                raise refuse(cause, sheet.name)
             legs = [leg for row in sheet.rows for leg in row.legs]
             on_all = basket_sheet(sheet.name, legs, venue, inputs.products)
             sheet = replace(sheet, rows=on_all.rows, products=on_all.products)

@@ -37,25 +37,22 @@ def profile_market(
     if sample is not None:
         auction = run.scenarios.chunk(run.stream, 0, 1).day(0).auction
         if not auction.book.orders:
-            raise refuse(
-                "no rival bids on this market's first day; try another --seed", fspath(sample)
-            )
+            cause = "no rival bids on this market's first day; try another --seed"
+            raise refuse(cause, fspath(sample))
         book, curves = (Path(sample) / f"{name}.{format or 'csv'}" for name in ("book", "curves"))
         # Baskets need a date, so they get an ordinary one.
         day = venue.opened or date.today()
-        written = {
-            book: sheet_bytes(as_sheet(auction.book, "book", venue, day), book),
-            curves: buy_order_bytes(auction, day, curves)
-            if venue.sheet == "baskets"
-            else curve_bytes(auction, curves),
-        }
+        written = {book: sheet_bytes(as_sheet(auction.book, "book", venue, day), book)}
+        if venue.sheet == "baskets":
+            written[curves] = buy_order_bytes(auction, day, curves)
+        else:
+            written[curves] = curve_bytes(auction, curves)
         write_files(written)
     with router_for(options) as router:
         prices, prb_share, rejected = observe(router, run)
     about = market, venue, run.allocation, run.days, run.scenarios.seed
-    return MarketProfile(
-        *about, Percentiles.of(prices), prb_share, rejected, tuple(map(str, written))
-    )
+    files = tuple(map(str, written))
+    return MarketProfile(*about, Percentiles.of(prices), prb_share, rejected, files)
 
 
 def _grid(market: Market, venue: Venue) -> Grid:

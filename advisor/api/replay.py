@@ -71,9 +71,8 @@ def replayed_run(
     checks = tuple(fidelity(router, replay.days, rule) for rule in venue.clearing.rules)
     rivals = [on_grid(auction, grid) for auction in replay.rivals]
     market = ReplayedMarket(replace(replay.about, fidelity=checks), venue, grid, seed, rivals)
-    return ScenarioRun(
-        "Clearing", market, venue.allocation(options.get("rule")), len(rivals) * sheet_days
-    )
+    allocation = venue.allocation(options.get("rule"))
+    return ScenarioRun("Clearing", market, allocation, len(rivals) * sheet_days)
 
 
 def _read_days(

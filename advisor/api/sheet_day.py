@@ -27,9 +27,8 @@ class SheetDay:
         """What the caller leaves open, the sheet or the unit may settle."""
         if bool(sheet.products) != (venue.sheet == "baskets"):
             held = "baskets" if sheet.products else "blocks"
-            raise refuse(
-                f"the sheet holds {held}, and {venue.name} takes {venue.sheet}", sheet.name
-            )
+            cause = f"the sheet holds {held}, and {venue.name} takes {venue.sheet}"
+            raise refuse(cause, sheet.name)
         if sheet.currency not in (None, venue.currency):
             cause = f"the prices are in {sheet.currency}, and {venue.name}'s in {venue.currency}"
             raise refuse(

@@ -65,9 +65,8 @@ class OrderBuilder:
             share = 1 if parent else min_ratio
             least = {slot: mw * share for slot, mw in sold.items()}
             energy = sum(mw * asset.grid.weights[slot] for slot, mw in least.items())
-            price = Fraction(
-                asset.running_cost(least) if parent else asset.cost(least), energy or 1
-            )
+            cost = asset.running_cost(least) if parent else asset.cost(least)
+            price = Fraction(cost, energy or 1)
         name, legs = id or str(len(self.orders) + 1), tuple((t, -mw) for t, mw in sold.items())
         groups = (group,) if group else ()
         self.orders.append(Order(name, self.rounded(price), legs, min_ratio, parent, groups, loop))

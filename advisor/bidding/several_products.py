@@ -61,9 +61,8 @@ def _smallest_parent(asset: Asset, mix: Volumes) -> Volumes:
 def _alternatives(builder: OrderBuilder) -> int:
     """How many baskets each period can have within the venue's limit for a day."""
     if all(len(limit.products) == 1 for limit in builder.asset.shared_limits):
-        raise Unsuitable(
-            "the unit has one product in each direction, so there is nothing to choose between"
-        )
+        cause = "the unit has one product in each direction, so there is nothing to choose between"
+        raise Unsuitable(cause)
     periods = sum(map(len, builder.stretches))
     return max((builder.venue.limits.baskets or USUAL_BASKET_LIMIT) // periods, 1)
 

@@ -72,9 +72,8 @@ def _single_periods(builder: OrderBuilder) -> list[range]:
     asset, periods = builder.asset, [t for stretch in builder.stretches for t in stretch]
     if not all(asset.can_deliver({t: asset.least[t]}) for t in periods):
         shortest = count(asset.min_run, "period")
-        raise Unsuitable(
-            f"one period could be accepted alone, and the unit's shortest run is {shortest}"
-        )
+        cause = f"one period could be accepted alone, and the unit's shortest run is {shortest}"
+        raise Unsuitable(cause)
     return [range(t, t + 1) for t in periods]
 
 

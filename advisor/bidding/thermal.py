@@ -42,9 +42,8 @@ def _cut(stretch: range, parts: int) -> list[range]:
 def _windows(builder: OrderBuilder, stretch: range) -> list[range]:
     """Every run that the plant can make, the best at the usual prices first."""
     asset, length = builder.asset, len(stretch)
-    total = list(
-        accumulate((builder.usual_margin(t) * asset.most[t] for t in stretch), initial=0.0)
-    )
+    margins = (builder.usual_margin(t) * asset.most[t] for t in stretch)
+    total = list(accumulate(margins, initial=0.0))
     spans = [(a, b) for a in range(length) for b in range(a + asset.min_run, length + 1)]
     return [stretch[a:b] for a, b in sorted(spans, key=lambda s: total[s[0]] - total[s[1]])]
 

@@ -64,9 +64,8 @@ class Evaluation:
             safe = ranked(tally, by_profit, metric)[0]
             return Safer(names[safe], tally.difference(by_profit[0], safe, "profit"))
 
-        advised = Recommendation(
-            names, pick, tally.estimate(pick, "prb_probability"), self.plan.goal
-        )
+        risk = tally.estimate(pick, "prb_probability")
+        advised = Recommendation(names, pick, risk, self.plan.goal)
         cross_check, stress = self._cross_check(advised), tuple(self._stress_checks(advised))
         if unproven := self.router.unproven:
             notes = [*notes, f"Valid but not proven optimal: {count(unproven, 'clearing')}."]
@@ -122,9 +121,8 @@ class Evaluation:
         return tally
 
     def _decide(self, tally: Tally) -> Decision:
-        return decide(
-            tally, [candidate.complexity for candidate in self.candidates], self.plan.goal
-        )
+        complexities = [candidate.complexity for candidate in self.candidates]
+        return decide(tally, complexities, self.plan.goal)
 
     def _structures(self, tally: Tally, pick: int) -> Iterator[StructureResult]:
         edge = frontier(tally.means("missed_value"), tally.means("profit"))

@@ -35,18 +35,16 @@ def shortlist(
     if not shapes:
         return Shortlist(standard)
     if run.slow_share(router, [[candidate.orders] for candidate in standard]) == 1:
-        return Shortlist(
-            standard, 0, ("No search was run: this market is beyond the compiled engine.",)
-        )
+        note = "No search was run: this market is beyond the compiled engine."
+        return Shortlist(standard, notes=(note,))
     lineups = [[candidate.orders] for candidate in standard] + [[shape.orders] for shape in shapes]
     days = min(SCREEN_DAYS, run.days)
     screen = replace(run, label="Screening shapes", days=days, stream=SCREEN_STREAM, rough=True)
     screened = Tally.of(
         sheet_builder.asset, screen.results(router, lineups), len(lineups), paired=False
     )
-    promising = [
-        n - len(standard) for n in sorted(_promising(screened, goal)) if n >= len(standard)
-    ]
+    kept = sorted(_promising(screened, goal))
+    promising = [n - len(standard) for n in kept if n >= len(standard)]
     checked = (sheet_builder.checked(shapes[n]) for n in promising)
     short = [*standard, *(item for item in checked if isinstance(item, Candidate))]
     select = replace(run, label="Choosing", stream=SELECT_STREAM, rough=True)

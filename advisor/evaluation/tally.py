@@ -67,24 +67,22 @@ class Tally:
         if metric == "prb_probability":
             return _wilson(float(self.sums[candidate, m]), self.days)
         found = self._interval(self.sums[candidate, m], self.squares[candidate, m])
-        return (
-            found if metric == "profit" else Estimate(found.mean, max(found.low, 0.0), found.high)
-        )
+        if metric == "profit":
+            return found
+        return Estimate(found.mean, max(found.low, 0.0), found.high)
 
     def difference(self, candidate: int, other: int, metric: str) -> Estimate:
         """`candidate` less `other`, day by day on the same rivals."""
         m = METRICS.index(metric)
-        return self._interval(
-            self.sums[candidate, m] - self.sums[other, m], self.gaps[other, candidate, m]
-        )
+        total = self.sums[candidate, m] - self.sums[other, m]
+        return self._interval(total, self.gaps[other, candidate, m])
 
     def _interval(self, total: float, squares: float) -> Estimate:
         mean = total / self.days
         variance = max(squares - total * mean, 0.0) / max(self.days - 1, 1)
         half = student_t(self.days - 1) * sqrt(variance / self.days)
-        return Estimate(
-            *(round(float(value), 8) + 0.0 for value in (mean, mean - half, mean + half))
-        )
+        figures = mean, mean - half, mean + half
+        return Estimate(*(round(float(value), 8) + 0.0 for value in figures))
 
 
 def student_t(freedom: int) -> float:

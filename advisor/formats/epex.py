@@ -52,9 +52,8 @@ def epex_sheet(table: Table) -> Sheet:
     for cells in table.every_row():
         kind = table.text(cells, "kind").upper()
         if (stated := _day(table, cells)) and stated != (day := day or stated):
-            raise refuse(
-                f"a second day, {stated}, after {day}; keep one to a file", table.file, table.line
-            )
+            cause = f"a second day, {stated}, after {day}; keep one to a file"
+            raise refuse(cause, table.file, table.line)
         if kind == "BB":
             rows.append(_row(table, cells, len(columns)))
         elif not kind and table.text(cells, "code"):

@@ -208,9 +208,8 @@ def _document(source: Source) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         raise refuse(f"not valid JSON: {error.msg}", path, error.lineno) from None
     except (RecursionError, ValueError, ArithmeticError):
-        raise refuse(
-            "not valid JSON: it is nested too deeply, or a number is too long", path
-        ) from None
+        cause = "not valid JSON: it is nested too deeply, or a number is too long"
+        raise refuse(cause, path) from None
     if not isinstance(document, dict):
         raise refuse("expected one Nord Pool request: an object with `blocks`", path)
     return document
@@ -292,9 +291,8 @@ def nord_pool_json(sheet: Sheet, path: Path) -> bytes:
         raise refuse(cause, path)
     contracts = nord_pool.contract_ids(sheet.periods)
     if max((t for row in sheet.rows for t in row.volumes), default=0) >= len(contracts):
-        raise refuse(
-            f"nord_pool.contracts lists {len(contracts)} ids for {sheet.periods} periods", path
-        )
+        cause = f"nord_pool.contracts lists {len(contracts)} ids for {sheet.periods} periods"
+        raise refuse(cause, path)
     if unpriced := [row.id for row in sheet.rows if row.price is None]:
         raise refuse(f"order {listed(unpriced[:5])} has no price", path)
     if sheet.extra_headers:

@@ -51,9 +51,8 @@ class Shift:
         }
         if curves := market.curves:
             # Curves are centred on the level, so a thinner market shows as steeper ones.
-            changes["curves"] = curves.model_copy(
-                update={"step_mw": _scaled(curves.step_mw, self.demand)}
-            )
+            step_mw = _scaled(curves.step_mw, self.demand)
+            changes["curves"] = curves.model_copy(update={"step_mw": step_mw})
         return market.model_copy(update=changes)
 
     def of_auction(self, auction: Auction) -> Auction:

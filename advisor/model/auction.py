@@ -54,9 +54,8 @@ class Staircase:
         stairs = sorted((s for s in steps if s.volume), key=lambda s: (-s.price, s.caps_price))
         sells = [step for step in stairs if step.volume < 0]
         self.prices = [step.price for step in stairs]
-        self.edges = list(
-            accumulate((abs(s.volume) for s in stairs), initial=sum(s.volume for s in sells))
-        )
+        first_edge = sum(s.volume for s in sells)
+        self.edges = list(accumulate((abs(s.volume) for s in stairs), initial=first_edge))
         start = sum(s.price * s.volume for s in sells)
         self._values = list(accumulate((s.price * abs(s.volume) for s in stairs), initial=start))
         caps = (step.price if step.caps_price else ceiling for step in stairs)

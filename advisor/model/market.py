@@ -85,9 +85,8 @@ class Market(Document):
         """Raise unless the market suits the venue, its lists fit the day, and its levels rise."""
         needed, unwanted = ("demand", "curves") if one_buyer else ("curves", "demand")
         if not getattr(self, needed) or getattr(self, unwanted):
-            raise InputError(
-                at((unwanted,), f"a market for {venue.name} has `{needed}`, and no `{unwanted}`")
-            )
+            cause = f"a market for {venue.name} has `{needed}`, and no `{unwanted}`"
+            raise InputError(at((unwanted,), cause))
         periods = venue.grid().periods
         if not one_buyer:
             given = len(self.level.median) if isinstance(self.level.median, tuple) else 24

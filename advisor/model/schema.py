@@ -124,7 +124,6 @@ def each_period(figure: tuple[T, ...] | T, periods: int, *key: str | int) -> tup
     if not isinstance(figure, tuple):
         return (figure,) * periods
     if len(figure) != periods:
-        raise InputError(
-            at(key, f"has {len(figure)} values for {periods} periods; give one, or {periods}")
-        )
+        cause = f"has {len(figure)} values for {periods} periods; give one, or {periods}"
+        raise InputError(at(key, cause))
     return figure

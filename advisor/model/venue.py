@@ -117,9 +117,8 @@ class Venue(Document):
         offered = self.calendar.period_minutes
         if minutes is not None and minutes not in offered:
             lengths = listed([str(length) for length in offered], "or")
-            raise InputError(
-                at(("period_minutes",), f"{self.name} has periods of {lengths} minutes")
-            )
+            cause = f"{self.name} has periods of {lengths} minutes"
+            raise InputError(at(("period_minutes",), cause))
         minutes = minutes or offered[0]
         windows = back_to_back(self.calendar.lengths(day, minutes, days))
         grid = Grid(

@@ -192,9 +192,8 @@ def _missed(judge: Judge, valid: Iterable[int]) -> dict[int, tuple[float, float]
             continue
         if ratios[i] and judge.surplus[i] > 0:
             # In a group, the best order misses the share that no alternative won.
-            group = [
-                m for name in book.orders[i].groups for m in book.groups[name] if ratios[m]
-            ] or [i]
+            members = (m for name in book.orders[i].groups for m in book.groups[name])
+            group = [m for m in members if ratios[m]] or [i]
             if i == max(group, key=lambda m: judge.surplus[m]):
                 share = max(1 - sum(ratios[m] for m in set(group)), 0)
                 missed[i] = float(share), float(share * judge.surplus[i])

@@ -103,13 +103,11 @@ def order_legs(context: Context) -> Iterator[Breach]:
         for leg in row.legs:
             if (leg.kind, leg.price) != (first.kind, first.price):
                 found = f"This {leg.kind} at {leg.price} is one order with row {first.line}"
-                yield Breach(
-                    _at(row, leg), "price" if leg.kind == first.kind else "code", found, fix
-                )
+                column = "price" if leg.kind == first.kind else "code"
+                yield Breach(_at(row, leg), column, found, fix)
             elif leg.product in products:
-                yield Breach(
-                    _at(row, leg), "product", f"Order {row.id} has {leg.product} twice", fix
-                )
+                found = f"Order {row.id} has {leg.product} twice"
+                yield Breach(_at(row, leg), "product", found, fix)
             products.add(leg.product)
 
 
@@ -120,13 +118,11 @@ def basket_loop(context: Context) -> Iterator[Breach]:
         rows = sorted((context.sheet.rows[i] for i in members), key=lambda row: row.legs[0].start)
         if len(rows) == 1 and name != rows[0].link and name in baskets:
             found = f"Basket {rows[0].link} is alone in loop {name}, not tied to basket {name}"
-            yield Breach(
-                rows[0], "loop", found, "Give all of a loop's baskets one label.", warning=True
-            )
+            fix = "Give all of a loop's baskets one label."
+            yield Breach(rows[0], "loop", found, fix, warning=True)
         if len(units := sorted({row.portfolio for row in rows})) > 1:
-            yield Breach(
-                rows[-1], "loop", f"Loop {name} holds units {listed(units)}", "Give each its own."
-            )
+            found = f"Loop {name} holds units {listed(units)}"
+            yield Breach(rows[-1], "loop", found, "Give each its own.")
         for before, row in pairwise(rows):
             if row.legs[0].start < before.legs[0].end and row.link != before.link:
                 found = f"Baskets {before.link} and {row.link} of loop {name} overlap"
@@ -144,6 +140,5 @@ def basket_count(context: Context) -> Iterator[Breach]:
         seen[unit, day] += 1
         if limit is not None and seen[unit, day] == limit + 1:
             found = f"{unit or 'The unit'} has over {limit} baskets on {day}"
-            yield Breach(
-                first, "link", found, "Drop alternatives, or make them substitutable children."
-            )
+            fix = "Drop alternatives, or make them substitutable children."
+            yield Breach(first, "link", found, fix)

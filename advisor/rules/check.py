@@ -37,9 +37,8 @@ def check_sheet(context: Context, skip: Collection[str] = ()) -> SheetReport:
         findings += report.findings
         checked += report.orders
     if not checked:
-        raise InputError(
-            Problem(f"{context.venue.name} has rules for none of these orders", context.sheet.name)
-        )
+        cause = f"{context.venue.name} has rules for none of these orders"
+        raise InputError(Problem(cause, context.sheet.name))
     findings.sort(key=lambda finding: finding.row or 0)
     sizes = () if context.sheet.products else tuple(links.family_sizes(context).values())
     return SheetReport(context.sheet.name, checked, tuple(findings), sizes)

@@ -103,14 +103,12 @@ def loop_shape(context: Context) -> Iterator[Breach]:
         buys = sum(_side(row) == "buy" for row in rows)
         if (buys, len(rows)) != (1, 2):
             held = f"{count(buys, 'buy block')} and {count(len(rows) - buys, 'sell block')}"
-            yield Breach(
-                rows[-1], "link", f"Loop {rows[0].link} has {held}", "Give it one of each."
-            )
+            found = f"Loop {rows[0].link} has {held}"
+            yield Breach(rows[-1], "link", found, "Give it one of each.")
         for row in rows:
             if row.mar not in (None, 1):
-                yield Breach(
-                    row, "mar", f"Loop block {row.id} has a MAR of {row.mar}", "Leave MAR empty."
-                )
+                found = f"Loop block {row.id} has a MAR of {row.mar}"
+                yield Breach(row, "mar", found, "Leave MAR empty.")
 
 
 @rule("loop-count", "A portfolio has no more loops than the venue's limit.")

@@ -68,9 +68,8 @@ def volume_sign(context: Context) -> Iterator[Breach]:
         mw = plain(row.volumes[slots[0]])
         found = f"The volume is positive ({mw}) in {context.grid.say_slots(slots)}"
         if row.basket:
-            yield Breach(
-                row, slots[0], f"The quantity is -{mw}", f"Write {mw}: quantities are positive."
-            )
+            fix = f"Write {mw}: quantities are positive."
+            yield Breach(row, slots[0], f"The quantity is -{mw}", fix)
         elif not context.venue.buy_blocks:
             yield Breach(row, slots[0], found, f"Write -{mw} to sell {mw} MW.")
         elif len(slots) < len(row.volumes):

@@ -121,9 +121,8 @@ def _excluded(
     largest = [ZERO] * len(accepted)
     for n, entry in enumerate(entries):
         if entry.band > len(accepted):
-            raise InputError(
-                at((*key, n, "band"), f"the half hour has only {count(len(accepted), 'band')}")
-            )
+            cause = f"the half hour has only {count(len(accepted), 'band')}"
+            raise InputError(at((*key, n, "band"), cause))
         i = entry.band - 1
         for name, given in entry.model_dump(exclude={"band"}).items():
             mwh = abs(Fraction(given)) * (loss if name in _LOSS_ADJUSTED else 1)

@@ -136,7 +136,9 @@ def test_generated_sheets_are_valid_deliverable_and_hold_nothing_back(seed):
 
 
 def test_a_structure_is_scored_as_its_sheet_reads(write):
-    venue = write("v.yaml", "extends: gb-ffr\nclearing: {children_curtailable: false, rules: [merit]}")
+    venue = write(
+        "v.yaml", "extends: gb-ffr\nclearing: {children_curtailable: false, rules: [merit]}"
+    )
     options = {"venue": venue, "scenarios": 20}
     built = advisor.suggest(unit(capacity_mw=20), search=False, **options).structure("curtailable")
     (read,) = advisor.compare(built.sheet, unit=unit(capacity_mw=20), **options).structures

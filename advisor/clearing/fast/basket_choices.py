@@ -50,15 +50,7 @@ class Choices(NamedTuple):
 def choices_of(book: Book) -> Choices | None:
     """None unless the book is baskets: blocks that share a slot exclude each other."""
     orders, roots = book.orders, [i for i, parent in enumerate(book.parents) if parent is None]
-    shaped = all(
-        (
-            order.min_ratio == 1
-            if parent is None
-            else order.min_ratio == 0 and parent in roots and order.loop is None
-        )
-        and all(mw < 0 for _, mw in order.volumes)
-        for order, parent in zip(orders, book.parents, strict=True)
-    )
+    shaped = all(_is_basket_order(book, i) for i in range(len(orders)))
     windows = sorted({group for i in roots for group in orders[i].groups})
     nested = all(len({book.parents[i] for i in members}) == 1 for members in book.groups.values())
     if not (shaped and nested and roots) or len(windows) > MOST_GROUPS or len(roots) > MOST_BLOCKS:
@@ -74,9 +66,8 @@ def choices_of(book: Book) -> Choices | None:
         if pieces is None or len(set(groups)) < len(groups):
             return None
         cost = sum(-book.surplus(i, [0] * len(book.grid.slots)) for i in parents)
-        block = Block(
-            parents, sum(1 << windows.index(group) for group in groups), int(cost), pieces
-        )
+        bits = sum(1 << windows.index(group) for group in groups)
+        block = Block(parents, bits, int(cost), pieces)
         if any(
             _slots(block) & _slots(other) and not block.windows & other.windows for other in blocks
         ):
@@ -84,6 +75,16 @@ def choices_of(book: Book) -> Choices | None:
         blocks.append(block)
     most = max((int(piece.sold.max()) for block in blocks for piece in block.pieces), default=0)
     return Choices(book, blocks, lots, most) if most <= MOST_MW else None
+
+
+def _is_basket_order(book: Book, i: int) -> bool:
+    """A sale that is a fill-or-kill parent, or a parent's curtailable child."""
+    order, parent = book.orders[i], book.parents[i]
+    if any(mw >= 0 for _, mw in order.volumes):
+        return False
+    if parent is None:
+        return order.min_ratio == 1
+    return order.min_ratio == 0 and book.parents[parent] is None and order.loop is None
 
 
 def _slots(block: Block) -> set[int]:

@@ -43,14 +43,11 @@ def allocate_baskets(choices: Choices, responses: Responses, unit_ranks: Ints) -
             gain = np.maximum(gain + solved[id(piece.sold)][0], IMPOSSIBLE)
         for used, (value, chosen) in list(best.items()):
             if not used & block.windows:
-                old, kept = best.get(
-                    used | block.windows, (np.full_like(bonus, 2 * IMPOSSIBLE), chosen)
-                )
+                unreached = np.full_like(bonus, 2 * IMPOSSIBLE), chosen
+                old, kept = best.get(used | block.windows, unreached)
                 better = value + gain > old
-                best[used | block.windows] = (
-                    np.where(better, value + gain, old),
-                    np.where(better, chosen | 1 << n, kept),
-                )
+                improved = np.where(better, value + gain, old)
+                best[used | block.windows] = improved, np.where(better, chosen | 1 << n, kept)
     values, picks = map(np.array, zip(*best.values(), strict=True))
     days = []
     for day, chosen in enumerate(picks[values.argmax(axis=0), np.arange(len(bonus))].tolist()):

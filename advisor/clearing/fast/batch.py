@@ -101,8 +101,7 @@ def clear_packed(
 ) -> Cleared | None:
     if (prepared := prepare(days, candidates, venue, grid, allocation)) is None:
         return None
-    results = Results.unsolved(
-        len(days.unit_ranks), len(candidates.starts) - 1, units, len(grid.slots)
-    )
+    lineups = len(candidates.starts) - 1
+    results = Results.unsolved(len(days.unit_ranks), lineups, units, len(grid.slots))
     kernel.clear_days(days, candidates, *prepared, results)
     return Cleared(results, prepared[1].facts[TAKEN])

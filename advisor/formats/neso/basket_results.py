@@ -27,9 +27,8 @@ def legs_by_day(legs: Sequence[Leg], venue: Venue, file: str) -> dict[date, list
     days: dict[date, list[Leg]] = {}
     for leg in legs:
         if leg.kind not in (PARENT, CHILD, SUBSTITUTABLE):
-            raise refuse(
-                f"'{leg.kind}' is not {PARENT}, {CHILD} or {SUBSTITUTABLE}", file, leg.line
-            )
+            cause = f"'{leg.kind}' is not {PARENT}, {CHILD} or {SUBSTITUTABLE}"
+            raise refuse(cause, file, leg.line)
         if leg.end <= leg.start:
             raise refuse("deliveryEnd is not after deliveryStart", file, leg.line)
         if leg.ratio is None and leg.executed is None:
@@ -55,9 +54,8 @@ def published_baskets(day: date, legs: list[Leg], venue: Venue, file: str) -> Pu
             leg.price != row.price or leg.product in [o.product for o in row.legs[:n]]
             for n, leg in enumerate(row.legs)
         ):
-            raise refuse(
-                f"the rows of order {row.id} differ in price, or repeat a product", file, row.line
-            )
+            cause = f"the rows of order {row.id} differ in price, or repeat a product"
+            raise refuse(cause, file, row.line)
     grid = sheet.fitted(grid).refined(prices.values(), ())
     ticks = [grid.price_ticks(prices.get(slot, Decimal(0))) for slot in range(len(grid.slots))]
     labels = [_label(row, day) for row in sheet.rows]
@@ -98,9 +96,8 @@ def _prices(legs: list[Leg], slots: list[int], file: str) -> dict[int, Decimal]:
             raise refuse(f"{cause}, for the same product and window", file, leg.line)
     for leg, slot in zip(legs, slots, strict=True):
         if leg.mw and slot not in prices:
-            raise refuse(
-                f"no row has a clearingPrice for {leg.product} in this window", file, leg.line
-            )
+            cause = f"no row has a clearingPrice for {leg.product} in this window"
+            raise refuse(cause, file, leg.line)
     return prices
 
 

@@ -82,9 +82,8 @@ def _published(table: Table, venue: Venue, grid: Grid, day: date) -> list[CurveR
 
 def _plain(table: Table, grid: Grid) -> list[CurveRow]:
     if len(grid.products) > 1 and "product" not in table.columns:
-        raise refuse(
-            f"the book has {listed(grid.products)}, so the curves need a Product column", table.file
-        )
+        cause = f"the book has {listed(grid.products)}, so the curves need a Product column"
+        raise refuse(cause, table.file)
     steps = []
     for cells, step in curve_rows(table):
         product = (

@@ -30,9 +30,8 @@ def structure_chart(book: Book, title: str, caption: str) -> Chart:
     tops: dict[tuple[int, bool], float] = defaultdict(float)
     captions = []
     days = [grid.day_of(slot) for slot in book.sales] or [0]
-    shown = range(
-        min(days) * grid.day_periods, min((max(days) + 1) * grid.day_periods, grid.periods)
-    )
+    end = min((max(days) + 1) * grid.day_periods, grid.periods)
+    shown = range(min(days) * grid.day_periods, end)
     lanes = max(map(len, book.groups.values()), default=1)
     with drawing(chart, max(2.3, 1 + 0.2 * min(lanes, 24))) as axes:
         for order in sorted(book.orders, key=lambda order: order.parent is not None):

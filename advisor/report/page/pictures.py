@@ -23,9 +23,8 @@ MERIT_ORDER, MISSED = "Why an order did not fit", "Missed volume by period"
 
 def advice_pictures(advice: Advice) -> Pictures:
     venue, missed = advice.venue, {s.name: s.missed_by_period for s in advice.structures}
-    by_efa = period_chart(
-        MISSED, "The mean for one day.", missed, venue.calendar.period_name, "MWh"
-    )
+    period = venue.calendar.period_name
+    by_efa = period_chart(MISSED, "The mean for one day.", missed, period, "MWh")
     pictures: Pictures = {"Comparison": [exposure_chart(advice), by_efa]}
     if day := advice.prb_day:
         result = Published(day.auction.book, day.outcome.ratios, day.outcome.prices, ())
@@ -49,10 +48,8 @@ def cleared_pictures(cleared: ClearedAuction) -> Pictures:
     for i in sorted(prbs, key=lambda i: -book.surplus(i, result.prices))[:MOST_CASES]:
         name = orders[i].portfolio or f"Order {orders[i].id}"
         scene = Scene(result, i, auction.stairs)
-        cases += (
-            merit_order_chart(scene, name, orders[i].reason, currency),
-            _own_orders(book, i, name),
-        )
+        cases.append(merit_order_chart(scene, name, orders[i].reason, currency))
+        cases.append(_own_orders(book, i, name))
     prices = {
         product or "Price": [float(grid.price(result.prices[slot])) for slot in slots.values()]
         for product, slots in grid.slots_of.items()
