@@ -33,7 +33,7 @@ class Tally:
         self.days = 0
         self.sums = np.zeros((candidates, len(METRICS)))
         self.squares = np.zeros_like(self.sums)
-        self.gaps = np.zeros((candidates * paired, candidates, len(METRICS)))
+        self.gaps = np.zeros((candidates if paired else 0, candidates, len(METRICS)))
         self.missed = np.zeros((candidates, slots))
         self.prices = np.zeros(slots)
         self.first_prb: dict[int, int] = {}

@@ -74,7 +74,7 @@ def prepare(
     _, _, rank, dearest, demand, bought = map(max, theirs, ours)
     orders, ranks = theirs[0] + ours[0], max(rank, *days.unit_ranks.tolist()) + 1
     welfare, scale = allocation == "welfare", ranks * bought + 1
-    cells = (demand + 1) * (len(grid.slots) + welfare * orders)
+    cells = (demand + 1) * (len(grid.slots) + (orders if welfare else 0))
     if linked:
         # Shadow prices can stray to a few times the dearest price.
         energy = 16 * (bought + theirs[1] + ours[1])
