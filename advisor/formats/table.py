@@ -158,8 +158,11 @@ class Table:
     def _may_be_an_order(self, cells: list[str], filled: list[str]) -> bool:
         if len(filled) == 1:
             return bool(_ORDER_IN_ONE_CELL.search(filled[0]))
-        sells = filled[0].startswith("#") and any(cell.startswith("-") for cell in filled[1:])
-        return sells or ("price" in self.columns and bool(cells[self.columns["price"]].strip()))
+        priced = "price" in self.columns and bool(cells[self.columns["price"]].strip())
+        if filled[0].startswith("#"):
+            return priced or any(cell.startswith("-") for cell in filled[1:])
+        # A true total may sum the prices too, but has no number in its label.
+        return priced and any(map(str.isdigit, filled[0]))
 
     def problem(self, message: str, key: Key | None = None) -> None:
         where = f"column '{self.headers[self.columns[key]]}': " if key in self.columns else ""

@@ -103,6 +103,12 @@ def test_an_order_that_is_passed_over_is_reported(write, text):
     assert not report.complete
 
 
+def test_a_total_that_sums_the_prices_is_no_order(write):
+    with pytest.warns(advisor.InputWarning):
+        report = advisor.validate(write("s.csv", HEADER + "1,C01,,4,-1\nTotal,,,4,-1")).sheets[0]
+    assert report.complete
+
+
 def test_a_mended_copy_never_drops_an_order(write, tmp_path):
     sheet = write("s.csv", HEADER + "1,C01,,4,-1\n2;C01;;East Farm;4;-6")
     with pytest.warns(advisor.InputWarning), pytest.raises(advisor.InputError, match="lose row 3"):
