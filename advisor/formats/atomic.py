@@ -7,9 +7,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from secrets import token_hex
 
+from advisor.formats.library import Named
 from advisor.model.errors import OutputError, Problem
-
-Named = str | os.PathLike[str]
 
 
 def _refusal(cause: str, path: Path) -> OutputError:

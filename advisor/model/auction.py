@@ -62,6 +62,10 @@ class Staircase:
         self._caps = list(accumulate(caps, min, initial=ceiling))
         self.floor = floor
 
+    def edges_within(self, least: int, most: int) -> list[int]:
+        """The ends of a range of supply, and the edges of the steps between them."""
+        return [least, *(edge for edge in self.edges if least < edge < most), most]
+
     def holds(self, supply: Exact) -> bool:
         return self.edges[0] <= supply <= self.edges[-1]
 

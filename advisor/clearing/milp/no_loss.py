@@ -84,7 +84,7 @@ class NoLoss:
             return price
         self._tied.add((slot, sells))
         stairs, (least, most) = self.auction.stairs[slot], self.welfare.supply_ranges[slot]
-        edges = [least, *(edge for edge in stairs.edges if least < edge < most), most]
+        edges = stairs.edges_within(least, most)
         supply, follows = self.welfare.supply[slot], self.model.price_follows_curve
         if sells:
             room, drop = self._ladder(edges, [min(stairs.highest_price(e), high) for e in edges])

@@ -63,8 +63,7 @@ def _within(
     stairs: Staircase, supply_range: SupplyRange, shadow: float, allowance: float
 ) -> SupplyRange:
     """The supplies at which a curve is within `allowance` of its best at the shadow price."""
-    least, most = supply_range
-    points = [least, *(edge for edge in stairs.edges if least < edge < most), most]
+    points = stairs.edges_within(*supply_range)
     gains = [float(stairs.value(q)) - shadow * q for q in points]
     level = max(gains) - allowance
     inside = [k for k, gain in enumerate(gains) if gain >= level]
